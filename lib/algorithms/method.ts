@@ -1,0 +1,81 @@
+import type { z } from "zod";
+import type { Action, EnvSpec, Observation } from "../envs/env";
+import type { Resumable } from "../support/snapshot";
+import type { NdArray } from "../tensor/ndarray";
+import type { Random } from "../tensor/random";
+
+export type SettingValue = null | boolean | number | string | readonly number[] | readonly string[];
+export type Settings = Readonly<Record<string, SettingValue>>;
+
+/** Flat parameter vectors and whatever else a policy needs in order to act, such as observation statistics. */
+export type Weights = Readonly<Record<string, NdArray>>;
+
+/** Where a training reports. The runner checkpoints it, so a method need not. */
+export interface Recorder {
+  /** Call after every gradient update. The first few make the fingerprint; a non-finite value ends the run as diverged. */
+  update(diagnostics: Readonly<Record<string, number>>): void;
+  /** Adds a point to a named curve of the stored result. */
+  curve(name: string, x: number, y: number): void;
+}
+
+export interface TrainingContext<S extends Settings = Settings> {
+  readonly settings: S;
+  /** A task id for `makeEnv`. */
+  readonly task: string;
+  /** A dataset's name or file, for offline methods. */
+  readonly dataset?: string;
+  /** The root of all the run's randomness; split it into named streams. */
+  readonly random: Random;
+  readonly recorder: Recorder;
+  /** The runs that this one depends on, by the names that its spec gave them. */
+  readonly parents: Readonly<Record<string, Parent>>;
+}
+
+export interface Parent {
+  readonly method: string;
+  readonly settings: Settings;
+  readonly env: EnvSpec;
+  readonly weights: Weights;
+  /** What the parent's `save` returned when it had finished. */
+  readonly finalState: unknown;
+}
+
+export interface Outcome {
+  /** Scores of the last checkpoint. Methods that act give `finalReturn`. */
+  readonly metrics: Readonly<Record<string, number>>;
+  /** The few values that figures need, such as a histogram or a path. */
+  readonly samples?: Readonly<Record<string, readonly number[]>>;
+}
+
+/** One training in progress. Between two calls of `advance` it can be saved, and restored into a newly started one. */
+export interface Training extends Resumable {
+  readonly env: EnvSpec;
+  /** The fraction of the work that is done; 1 when finished. */
+  readonly progress: number;
+  /** Does a small piece of work, such as one step. */
+  advance(): Promise<void>;
+  weights(): Weights;
+  /** Also called on a run that diverged, which is scored as it stands. */
+  outcome(): Promise<Outcome>;
+  close(): Promise<void>;
+}
+
+/** A trained agent, without exploration. */
+export interface Policy {
+  /** Call at the start of each episode: a policy may be holding an action. */
+  reset(): void;
+  /** One action a step, in the task's own units. */
+  act(observation: Observation): Action;
+}
+
+export interface Method<S extends Settings = Settings> {
+  readonly id: string;
+  /** Its name in figures and tables. */
+  readonly title: string;
+  /** A strict, flat object schema in which every setting has a default and a description. `steps` is the budget. */
+  readonly settings: z.ZodType<S> & { readonly shape: Readonly<Record<string, z.ZodType>> };
+  readonly learnsFrom: "interaction" | "dataset";
+  /** Throws an `InputError` that gives the reason if the task or the dataset does not suit the method. */
+  start(context: TrainingContext<S>): Promise<Training>;
+  policy(settings: S, env: EnvSpec, weights: Weights, random: Random): Policy;
+}

@@ -1,0 +1,58 @@
+import type { Awaitable, Resumable } from "../support/snapshot";
+import type { Shape } from "../tensor/ndarray";
+
+/** Row-major values; bytes for pixels. The receiver may keep it: a task never writes to one that it has returned. */
+export type Observation = Float32Array | Uint8Array;
+
+/** A continuous action in the task's own units, or one element holding a discrete action's index. */
+export type Action = ArrayLike<number>;
+
+export type ObservationSpace = {
+  readonly shape: Shape;
+  readonly dtype: "float32" | "uint8";
+  /** Where each entry of a dictionary observation lies in the flat vector. */
+  readonly parts?: readonly { readonly key: string; readonly offset: number; readonly shape: Shape }[];
+};
+
+export type DiscreteSpace = { readonly kind: "discrete"; readonly count: number };
+export type ContinuousSpace = {
+  readonly kind: "continuous";
+  readonly low: readonly number[];
+  readonly high: readonly number[];
+};
+export type ActionSpace = DiscreteSpace | ContinuousSpace;
+
+export type EnvSpec = {
+  readonly id: string;
+  readonly observation: ObservationSpace;
+  readonly action: ActionSpace;
+  /** Steps after which an episode is truncated, where the task has such a limit. */
+  readonly timeLimit?: number;
+  /** Present on goal-conditioned tasks. */
+  readonly goal?: ObservationSpace;
+};
+
+export interface Reset {
+  readonly observation: Observation;
+  readonly goal?: Observation;
+}
+
+export interface Step {
+  readonly observation: Observation;
+  readonly reward: number;
+  /** The task itself ended: nothing follows, so a value must not be bootstrapped. */
+  readonly terminated: boolean;
+  /** The clock cut the episode short: the task would have gone on, so a value is still bootstrapped. */
+  readonly truncated: boolean;
+  /** The task's own numeric reports, such as `success`. */
+  readonly info?: Readonly<Record<string, number>>;
+}
+
+/** A task. Native ones answer at once and bridged ones with a promise, so callers await every call. */
+export interface Env extends Resumable {
+  readonly spec: EnvSpec;
+  /** Starts an episode that `seed` (0 to 2^32 − 1) and the actions decide completely. */
+  reset(seed: number, options?: Readonly<Record<string, number | string | boolean>>): Awaitable<Reset>;
+  step(action: Action): Awaitable<Step>;
+  close(): Awaitable<void>;
+}

@@ -1,0 +1,65 @@
+import type { Settings } from "../algorithms/method";
+import type { Check } from "../evaluation/verdict";
+import type { RunResult } from "../runs/result";
+import type { RunSpec } from "../runs/spec";
+
+export const SCALES = ["smoke", "laptop", "paper"] as const;
+export type Scale = (typeof SCALES)[number];
+
+/** What a verdict rests on: a closed form, the paper's own experiment, a smaller budget on its task, or our own task. */
+export type Evidence = "exact" | "paper-scale" | "scaled-down" | "stand-in";
+
+/** One method at one setting on one task, over several seeds. */
+export interface Arm {
+  /** Its name in figures and tables. With `task`, it is unique in the experiment. */
+  readonly label: string;
+  readonly method: string;
+  readonly task: string;
+  readonly dataset?: string;
+  readonly settings: Settings;
+  readonly seeds: readonly number[];
+  /** The runs that a seed's run starts from. */
+  readonly parents?: (seed: number) => Readonly<Record<string, RunSpec>>;
+  /** Roughly what one run costs, for `--dry-run` and the time left where no seed is stored yet. */
+  readonly coreSeconds: number;
+}
+
+export interface Experiment {
+  readonly id: string;
+  readonly title: string;
+  readonly arms: readonly Arm[];
+}
+
+export interface ArmResults {
+  readonly arm: Arm;
+  /** In the order of the arm's seeds, diverged runs included. */
+  readonly runs: readonly RunResult[];
+}
+
+/** The stored runs of a paper at one scale. Asking for runs that are not all stored throws `NotRun`. */
+export interface Results {
+  readonly scale: Scale;
+  arms(experiment: string): readonly ArmResults[];
+  runs(experiment: string, task: string, label: string): readonly RunResult[];
+  /** One value a seed. */
+  metric(experiment: string, task: string, label: string, metric: string): number[];
+}
+
+export interface Claim {
+  readonly id: string;
+  readonly statement: string;
+  /** Where the paper makes it. */
+  readonly source: string;
+  /** At `laptop` scale. At `paper` scale, `scaled-down` becomes `paper-scale`. */
+  readonly evidence: Evidence;
+  /** The rule: the claim is supported if every check is, and contradicted if any is. The first is the headline. */
+  checks(results: Results): readonly Check[];
+}
+
+export interface Paper {
+  readonly id: string;
+  readonly title: string;
+  readonly citation: string;
+  experiments(scale: Scale): readonly Experiment[];
+  readonly claims: readonly Claim[];
+}
