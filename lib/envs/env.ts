@@ -32,6 +32,8 @@ export type EnvSpec = {
   readonly goal?: ObservationSpace;
 };
 
+export type ResetOptions = Readonly<Record<string, number | string | boolean>>;
+
 export interface Reset {
   readonly observation: Observation;
   readonly goal?: Observation;
@@ -42,7 +44,7 @@ export interface Step {
   readonly reward: number;
   /** The task itself ended: nothing follows, so a value must not be bootstrapped. */
   readonly terminated: boolean;
-  /** The clock cut the episode short: the task would have gone on, so a value is still bootstrapped. */
+  /** The clock cut short a task that would have gone on, so a value is still bootstrapped. Excludes `terminated`. */
   readonly truncated: boolean;
   /** The task's own numeric reports, such as `success`. */
   readonly info?: Readonly<Record<string, number>>;
@@ -52,7 +54,7 @@ export interface Step {
 export interface Env extends Resumable {
   readonly spec: EnvSpec;
   /** Starts an episode that `seed` (0 to 2^32 − 1) and the actions decide completely. */
-  reset(seed: number, options?: Readonly<Record<string, number | string | boolean>>): Awaitable<Reset>;
+  reset(seed: number, options?: ResetOptions): Awaitable<Reset>;
   step(action: Action): Awaitable<Step>;
   close(): Awaitable<void>;
 }

@@ -1,0 +1,82 @@
+import type { Snapshot } from "../support/snapshot";
+import { Random, type SavedRandom } from "../tensor/random";
+import { checkAction, checkResetOptions, checkRunning, checkSavedBy, checkSeed, type Phase } from "./checks";
+import type { Action, Env, EnvSpec, Observation, Reset, ResetOptions, Step } from "./env";
+
+/** The rules of a task written in TypeScript. They never change a state that they were given. */
+export interface Dynamics<State extends Snapshot> {
+  readonly spec: EnvSpec;
+  /** The names that `start` understands; any other is refused. */
+  readonly resetOptions?: readonly string[];
+  start(episode: { readonly seed: number; readonly random: Random; readonly options: ResetOptions }): State;
+  step(state: State, action: Action, random: Random): Move<State>;
+  observe(state: State): Observation;
+  goal?(state: State): Observation;
+}
+
+export interface Move<State> {
+  readonly state: State;
+  readonly reward: number;
+  readonly terminated: boolean;
+  readonly info?: Step["info"];
+}
+
+export type SavedNativeEnv<State extends Snapshot> = {
+  readonly id: string;
+  readonly phase: Phase;
+  readonly steps: number;
+  readonly state: State | null;
+  readonly random: SavedRandom;
+};
+
+/** Adds to a task's rules what all tasks share: checks, the time limit, saving and restoring. It answers at once. */
+export class NativeEnv<State extends Snapshot> implements Env {
+  readonly spec: EnvSpec;
+  private phase: Phase = "unstarted";
+  private steps = 0;
+  private state: State | null = null;
+  private random = Random.fromSeed(0);
+
+  constructor(private readonly dynamics: Dynamics<State>) {
+    this.spec = dynamics.spec;
+  }
+
+  reset(seed: number, options: ResetOptions = {}): Reset {
+    checkSeed(this.spec, seed);
+    checkResetOptions(this.spec, options, this.dynamics.resetOptions ?? []);
+    const random = Random.fromSeed(seed);
+    const state = this.dynamics.start({ seed, random, options });
+    this.random = random;
+    this.state = state;
+    this.steps = 0;
+    this.phase = "running";
+    const observation = this.dynamics.observe(state);
+    return this.dynamics.goal ? { observation, goal: this.dynamics.goal(state) } : { observation };
+  }
+
+  step(action: Action): Step {
+    checkRunning(this.spec, this.phase);
+    checkAction(this.spec, action);
+    const { state, reward, terminated, info } = this.dynamics.step(this.state as State, action, this.random);
+    this.state = state;
+    this.steps++;
+    const truncated = !terminated && this.steps === this.spec.timeLimit;
+    if (terminated || truncated) this.phase = "ended";
+    return { observation: this.dynamics.observe(state), reward, terminated, truncated, info };
+  }
+
+  save(): SavedNativeEnv<State> {
+    return { id: this.spec.id, phase: this.phase, steps: this.steps, state: this.state, random: this.random.save() };
+  }
+
+  restore(snapshot: Snapshot): void {
+    const saved = snapshot as SavedNativeEnv<State>;
+    checkSavedBy(this.spec, saved?.id);
+    this.phase = saved.phase;
+    this.steps = saved.steps;
+    this.state = saved.state;
+    this.random.restore(saved.random);
+  }
+
+  close(): void {}
+}
