@@ -1,0 +1,28 @@
+import * as tf from "@tensorflow/tfjs";
+
+const HALF_LOG_TWO_PI = 0.5 * Math.log(2 * Math.PI);
+
+/** log N(x; mean, exp(logStd)²), summed over the last axis. `logStd` may be one row shared by the batch. */
+export function gaussianLogDensity(x: tf.Tensor, mean: tf.Tensor, logStd: tf.Tensor): tf.Tensor {
+  const standardised = tf.mul(tf.sub(x, mean), tf.exp(tf.neg(logStd)));
+  return tf.sum(tf.sub(tf.mul(tf.square(standardised), -0.5), tf.add(logStd, HALF_LOG_TWO_PI)), -1);
+}
+
+/**
+ * Draws tanh(mean + exp(logStd) · noise), with gradients through the draw (Haarnoja et al., 2018, Appendix C).
+ * @param noise [B, A] standard normal
+ * @returns the action [B, A] in (−1, 1) and its log density [B]
+ */
+export function sampleTanhGaussian(
+  mean: tf.Tensor,
+  logStd: tf.Tensor,
+  noise: tf.Tensor,
+): { action: tf.Tensor; logDensity: tf.Tensor } {
+  const raw = tf.add(mean, tf.mul(tf.exp(logStd), noise));
+  // −log(1 − tanh² u) = 2 (|u| + log(1 + e^(−2|u|)) − log 2), which stays finite where tanh rounds to ±1.
+  const doubled = tf.mul(tf.abs(raw), -2);
+  const stretch = tf.sub(tf.mul(tf.log(tf.add(tf.exp(doubled), 1)), 2), doubled);
+  const terms = tf.sub(tf.sub(stretch, logStd), tf.mul(tf.square(noise), 0.5));
+  const constant = raw.shape[raw.rank - 1] * (HALF_LOG_TWO_PI + 2 * Math.LN2);
+  return { action: tf.tanh(raw), logDensity: tf.sub(tf.sum(terms, -1), constant) };
+}
