@@ -30,6 +30,8 @@ export type EnvSpec = {
   readonly timeLimit?: number;
   /** Present on goal-conditioned tasks. */
   readonly goal?: ObservationSpace;
+  /** How many fixed start and goal pairs the reset option `task_id` chooses among, counting from 1. */
+  readonly taskCount?: number;
 };
 
 export type ResetOptions = Readonly<Record<string, number | string | boolean>>;
@@ -57,4 +59,21 @@ export interface Env extends Resumable {
   reset(seed: number, options?: ResetOptions): Awaitable<Reset>;
   step(action: Action): Awaitable<Step>;
   close(): Awaitable<void>;
+}
+
+/**
+ * Copies of one task. A call acts on the `copies` that it lists, by default all, and its arguments and results follow
+ * that order. A copy behaves exactly as a lone `Env` would: it is never reset for you.
+ */
+export interface VectorEnv extends Resumable {
+  readonly spec: EnvSpec;
+  readonly count: number;
+  /** `options` holds for every listed copy, or is an array with an entry for each. */
+  reset(
+    seeds: readonly number[],
+    options?: ResetOptions | readonly ResetOptions[],
+    copies?: readonly number[],
+  ): Promise<Reset[]>;
+  step(actions: readonly Action[], copies?: readonly number[]): Promise<Step[]>;
+  close(): Promise<void>;
 }

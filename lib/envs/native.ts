@@ -32,13 +32,17 @@ export type SavedNativeEnv<State extends Snapshot> = {
 /** Adds to a task's rules what all tasks share: checks, the time limit, saving and restoring. It answers at once. */
 export class NativeEnv<State extends Snapshot> implements Env {
   readonly spec: EnvSpec;
-  private phase: Phase = "unstarted";
+  private currentPhase: Phase = "unstarted";
   private steps = 0;
   private state: State | null = null;
   private random = Random.fromSeed(0);
 
   constructor(private readonly dynamics: Dynamics<State>) {
     this.spec = dynamics.spec;
+  }
+
+  get phase(): Phase {
+    return this.currentPhase;
   }
 
   reset(seed: number, options: ResetOptions = {}): Reset {
@@ -49,30 +53,36 @@ export class NativeEnv<State extends Snapshot> implements Env {
     this.random = random;
     this.state = state;
     this.steps = 0;
-    this.phase = "running";
+    this.currentPhase = "running";
     const observation = this.dynamics.observe(state);
     return this.dynamics.goal ? { observation, goal: this.dynamics.goal(state) } : { observation };
   }
 
   step(action: Action): Step {
-    checkRunning(this.spec, this.phase);
+    checkRunning(this.spec, this.currentPhase);
     checkAction(this.spec, action);
     const { state, reward, terminated, info } = this.dynamics.step(this.state as State, action, this.random);
     this.state = state;
     this.steps++;
     const truncated = !terminated && this.steps === this.spec.timeLimit;
-    if (terminated || truncated) this.phase = "ended";
+    if (terminated || truncated) this.currentPhase = "ended";
     return { observation: this.dynamics.observe(state), reward, terminated, truncated, info };
   }
 
   save(): SavedNativeEnv<State> {
-    return { id: this.spec.id, phase: this.phase, steps: this.steps, state: this.state, random: this.random.save() };
+    return {
+      id: this.spec.id,
+      phase: this.currentPhase,
+      steps: this.steps,
+      state: this.state,
+      random: this.random.save(),
+    };
   }
 
   restore(snapshot: Snapshot): void {
     const saved = snapshot as SavedNativeEnv<State>;
     checkSavedBy(this.spec, saved?.id);
-    this.phase = saved.phase;
+    this.currentPhase = saved.phase;
     this.steps = saved.steps;
     this.state = saved.state;
     this.random.restore(saved.random);

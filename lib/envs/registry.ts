@@ -1,10 +1,15 @@
-import { unknownName } from "../support/errors";
+import { InputError, unknownName } from "../support/errors";
+import type { Snapshot } from "../support/snapshot";
+import { BridgedVectorEnv, type SimulatorOptions, singleEnv } from "./bridge/bridged-env";
+import { isBridgedId } from "./bridge/id";
 import { chainEnv } from "./chain";
 import { mountainCarContinuousEnv, pendulumEnv } from "./classic-control";
-import type { Env } from "./env";
+import type { Env, VectorEnv } from "./env";
 import { lavaEnv } from "./lava";
+import type { NativeEnv } from "./native";
+import { NativeVectorEnv } from "./vector";
 
-const nativeTasks = new Map<string, () => Env>([
+const nativeTasks = new Map<string, () => NativeEnv<Snapshot>>([
   ["lava-cliff", () => lavaEnv("lava-cliff")],
   ["lava-bridge", () => lavaEnv("lava-bridge")],
   ["lava-zigzag", () => lavaEnv("lava-zigzag")],
@@ -12,14 +17,33 @@ const nativeTasks = new Map<string, () => Env>([
   ["mountain-car-continuous", mountainCarContinuousEnv],
 ]);
 
+const chainExamples = [10, 30, 50, 70].map((length) => `chain-${length}`);
+const bridgedExamples = ["gym:Hopper-v5", "dmc:cartpole-swingup", "ogbench:pointmaze-medium-navigate-v0", "atari:Pong"];
+
+/** The native tasks, and an example from each Python suite. */
 export function listEnvs(): string[] {
-  return [...[10, 30, 50, 70].map((length) => `chain-${length}`), ...nativeTasks.keys()];
+  return [...chainExamples, ...nativeTasks.keys(), ...bridgedExamples];
 }
 
-export async function makeEnv(id: string): Promise<Env> {
+/** Makes the task that `id` names (see docs/tasks.md). Close it when done: a bridged one holds a Python process. */
+export async function makeEnv(id: string, options: SimulatorOptions = {}): Promise<Env> {
+  return isBridgedId(id) ? singleEnv(await BridgedVectorEnv.open(id, 1, options)) : makeNative(id);
+}
+
+/** Makes `count` copies of a task. Bridged copies share one process, and one round trip serves them all. */
+export async function makeVectorEnv(id: string, count: number, options: SimulatorOptions = {}): Promise<VectorEnv> {
+  if (!(Number.isInteger(count) && count >= 1)) {
+    throw new InputError(`The number of copies must be a positive whole number, not ${count}.`);
+  }
+  if (isBridgedId(id)) return BridgedVectorEnv.open(id, count, options);
+  return new NativeVectorEnv(Array.from({ length: count }, () => makeNative(id)));
+}
+
+function makeNative(id: string): NativeEnv<Snapshot> {
   const chain = /^chain-(0|[1-9]\d*)$/.exec(id);
   if (chain) return chainEnv(Number(chain[1]));
   const make = nativeTasks.get(id);
-  if (!make) throw unknownName("task", id, listEnvs());
-  return make();
+  if (make) return make();
+  if (/^[^:]+-v\d+$/.test(id)) throw new InputError(`Unknown task "${id}". For Gymnasium's, write "gym:${id}".`);
+  throw unknownName("task", id, listEnvs());
 }

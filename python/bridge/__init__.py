@@ -1,0 +1,1 @@
+"""Serves Python simulators to the library. `lib/envs/bridge` is the other end."""
