@@ -29,12 +29,13 @@ const serialisedSpace = z.discriminatedUnion("type", [
 
 /** Parses what Python's `json` writes, which may hold NaN and Infinity. Objects become maps, in the order written. */
 export function parsePythonJson(text: string, what: string): unknown {
-  const standard = text
-    .replace(/^\uFEFF/, "")
-    .replace(/"([^"\\]*(?:\\.[^"\\]*)*)"(\s*:)?|-?Infinity|NaN/g, (token, content?: string, colon?: string) => {
+  const standard = text.replace(
+    /"([^"\\]*(?:\\.[^"\\]*)*)"(\s*:)?|-?Infinity|NaN/g,
+    (token, content?: string, colon?: string) => {
       if (content === undefined) return "null";
       return colon ? `"${KEY_MARK}${content}":` : token;
-    });
+    },
+  );
   try {
     return JSON.parse(standard, (_, value: unknown) => {
       if (typeof value !== "object" || value === null || Array.isArray(value)) return value;

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readText } from "../../support/text";
 import { sizeOf } from "../../tensor/ndarray";
 import { type Dataset, DatasetFault, type LoadOptions } from "../dataset";
 import { Recording } from "../recording";
@@ -36,8 +36,7 @@ export async function readMinari(
   options: LoadOptions,
 ): Promise<Dataset> {
   const keys = minariEpisodes(root);
-  const metadata =
-    metadataFile === undefined ? new Map() : parsePythonJson(readFileSync(metadataFile, "utf8"), "metadata.json");
+  const metadata = metadataFile === undefined ? new Map() : parsePythonJson(readText(metadataFile), "metadata.json");
   if (!(metadata instanceof Map)) throw new DatasetFault("metadata.json does not hold an object.");
   const declared = (field: string): Space | undefined => {
     // Minari before 0.5 kept its metadata in the file's attributes.

@@ -15,10 +15,10 @@ import {
   type StoredArray,
 } from "./stored-array";
 
-type Library = typeof H5wasm.Module;
+export type Library = typeof H5wasm.Module;
 
 /** HDF5's classes of data type. h5py stores booleans as an enumeration. */
-const [INTEGER, FLOAT, ENUMERATION] = [0, 1, 8];
+export const [INTEGER, FLOAT, ENUMERATION] = [0, 1, 8];
 /** WebAssembly's heap is small and never shrinks, so chunks taller than this are read in parts. */
 const MAX_SLICE_BYTES = 128 * 2 ** 20;
 
@@ -50,7 +50,7 @@ async function startLibrary(): Promise<Library> {
 class LibraryError extends Error {}
 
 /** Calls HDF5, reducing its error stack to the deepest cause. */
-function call<T>(action: () => T): T {
+export function call<T>(action: () => T): T {
   try {
     return action();
   } catch (error) {
@@ -61,31 +61,26 @@ function call<T>(action: () => T): T {
   }
 }
 
-async function withFile<T>(
-  path: string,
-  mode: "read" | "create",
-  use: (library: Library, file: bigint) => T | Promise<T>,
-): Promise<T> {
-  const library = await (shared ??= startLibrary());
-  let file: bigint | undefined;
+export async function withLibrary<T>(use: (library: Library) => T | Promise<T>): Promise<T> {
   try {
-    const access = mode === "read" ? library.H5F_ACC_RDONLY : library.H5F_ACC_EXCL;
-    const opened = (file = call(() => library.open(path, access, false, -1, -1)));
-    const result = await use(library, opened);
-    file = undefined;
-    call(() => library.close_file(opened));
-    return result;
+    return await use(await (shared ??= startLibrary()));
   } catch (error) {
     // An error inside HDF5 leaves handles open, through which it would serve this file's old content after a repair.
     if (error instanceof LibraryError) shared = undefined;
-    else if (file !== undefined) library.close_file(file);
     throw error;
   }
 }
 
 export async function readHdf5<T>(path: string, use: (root: Hdf5Group) => Promise<T>): Promise<T> {
   try {
-    return await withFile(path, "read", (library, file) => use(openGroup(library, file, "")));
+    return await withLibrary(async (library) => {
+      const file = call(() => library.open(path, library.H5F_ACC_RDONLY, false, -1, -1));
+      try {
+        return await use(openGroup(library, file, ""));
+      } finally {
+        call(() => library.close_file(file));
+      }
+    });
   } catch (error) {
     if (!(error instanceof LibraryError)) throw error;
     if (error.message.includes("required filter")) {
@@ -168,7 +163,7 @@ function openArray(library: Library, file: bigint, name: string): StoredArray {
   };
 }
 
-function withBuffer<T>(library: Library, bytes: number, use: (pointer: number) => T): T {
+export function withBuffer<T>(library: Library, bytes: number, use: (pointer: number) => T): T {
   const pointer = bytes < 2 ** 31 ? library._malloc(bytes) >>> 0 : 0;
   if (pointer === 0) throw new DatasetFault(`a slice of ${bytes} bytes is too large for the HDF5 library's memory.`);
   try {
@@ -176,50 +171,4 @@ function withBuffer<T>(library: Library, bytes: number, use: (pointer: number) =
   } finally {
     library._free(pointer);
   }
-}
-
-export interface ArrayToWrite {
-  readonly name: string;
-  readonly shape: readonly number[];
-  readonly type: NumberType;
-  /** The values of rows `first` to `end − 1`, in a typed array of `type`. */
-  rows(first: number, end: number): ArrayBufferView;
-}
-
-/** Creates a new file of uncompressed arrays. */
-export function createHdf5(path: string, arrays: readonly ArrayToWrite[]): Promise<void> {
-  return withFile(path, "create", (library, file) => {
-    for (const array of arrays) writeArray(library, file, array);
-  });
-}
-
-function writeArray(library: Library, file: bigint, array: ArrayToWrite): void {
-  const { name, shape, type } = array;
-  const rowBytes = rowSizeOf(shape) * type.bytes;
-  const sliceRows = Math.min(shape[0], Math.ceil(BLOCK_BYTES / 16 / rowBytes));
-  const extent = (rows: number): bigint[] => [rows, ...shape.slice(1)].map(BigInt);
-  const header = {
-    type: type.kind === "float" ? FLOAT : INTEGER,
-    size: type.bytes,
-    signed: type.kind === "int",
-    littleEndian: true,
-    vlen: false,
-    total_size: 0,
-    // h5wasm fills an array as it creates it, so this one starts empty and grows.
-    shape: extent(0),
-    maxshape: extent(shape[0]),
-    chunks: extent(sliceRows),
-  };
-  withBuffer(library, sliceRows * rowBytes, (pointer) => {
-    call(() => library.create_dataset(file, name, BigInt(pointer), header));
-    call(() => library.resize_dataset(file, name, extent(shape[0])));
-    const strides = shape.map(() => 1n);
-    for (let row = 0; row < shape[0]; row += sliceRows) {
-      const end = Math.min(row + sliceRows, shape[0]);
-      const values = array.rows(row, end);
-      library.HEAPU8.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), pointer);
-      const offset = shape.map((_, axis) => BigInt(axis === 0 ? row : 0));
-      call(() => library.set_dataset_data(file, name, extent(end - row), offset, strides, BigInt(pointer)));
-    }
-  });
 }

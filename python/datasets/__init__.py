@@ -1,0 +1,1 @@
+"""Writers of dataset files for the tests and the loading benchmark."""
