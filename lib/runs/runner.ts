@@ -1,0 +1,219 @@
+import { existsSync, readdirSync, rmSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Method, Outcome, Parent, Training } from "../algorithms/method";
+import { InputError } from "../support/errors";
+import { currentDevice } from "../tensor/device";
+import { Random } from "../tensor/random";
+import { type Checkpoint, checkpointInterval, readCheckpoint, writeCheckpoint } from "./checkpoint";
+import { FINGERPRINT_UPDATES, type Fingerprint } from "./fingerprint";
+import { mapValues } from "./json";
+import { methodNamed } from "./plugins";
+import { type SavedPolicy, weightsSha256 } from "./policy";
+import { provenance } from "./provenance";
+import { RunRecorder } from "./recorder";
+import { type RunResult, rounded } from "./result";
+import { type Run, settingsConflict, storedSpec } from "./spec";
+
+/** Native tasks never wait for the event loop, so the loop itself lets signals and messages in this often. */
+const YIELD_MS = 100;
+
+export interface Control {
+  /** Once aborted, the run checkpoints and throws the signal's reason. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (fraction: number) => void;
+}
+
+export interface RunOptions extends Control {
+  readonly method?: Method;
+  readonly parents?: Readonly<Record<string, Parent>>;
+  /** Where to checkpoint. The caller holds its lock, and deletes it once the result is safe. */
+  readonly checkpointFile?: string;
+  readonly resumeFrom?: Checkpoint;
+  readonly keepFinalState?: boolean;
+}
+
+export interface Trained extends SavedPolicy, Parent {
+  readonly result: RunResult;
+}
+
+/** Trains one run to its end, in this process. */
+export async function trainRun(run: Run, options: RunOptions = {}): Promise<Trained> {
+  const { checkpointFile, resumeFrom, keepFinalState = false } = options;
+  const clock = startClock(resumeFrom);
+  const recorder = new RunRecorder();
+  const identity = { key: run.key, spec: storedSpec(run) };
+  const device = currentDevice();
+
+  const training = await start(run, recorder, options.parents ?? {}, options.method);
+  let ended: Parent;
+  let outcome: Outcome;
+  try {
+    if (resumeFrom) {
+      await training.restore(resumeFrom.training);
+      recorder.recording = resumeFrom.recording;
+    }
+    const save = async (file: string): Promise<void> => {
+      const saved = await training.save();
+      writeCheckpoint(file, { ...identity, device, ...clock(), recording: recorder.recording, training: saved });
+    };
+    await advance(training, recorder, Infinity, options, checkpointFile ? () => save(checkpointFile) : undefined);
+    outcome = await score(training, recorder);
+    ended = await asParent(run, training, keepFinalState);
+  } finally {
+    await training.close();
+  }
+
+  const { divergence, curves, updates, fingerprint } = recorder.recording;
+  const { cpuSeconds, wallSeconds } = clock();
+  const hasParents = Object.keys(run.parents).length > 0;
+  const early = hasParents ? await fingerprintOfChild(run) : updates > 0 ? fingerprint : asFingerprint(outcome);
+  const result: RunResult = {
+    ...identity,
+    status: divergence ? "diverged" : "finished",
+    ...(divergence && { divergence }),
+    metrics: outcome.metrics,
+    curves: mapValues(curves, ({ x, y }) => ({ x: rounded(x), y: rounded(y) })),
+    samples: mapValues(outcome.samples ?? {}, rounded),
+    updates,
+    fingerprint: early && mapValues(early, rounded),
+    weightsSha256: weightsSha256(ended.weights),
+    cpuSeconds: Number(cpuSeconds.toFixed(3)),
+    wallSeconds: Number(wallSeconds.toFixed(3)),
+    device,
+    ...provenance(),
+  };
+  return { ...ended, result };
+}
+
+/**
+ * Runs the first few updates and gives their diagnostics, or the metrics if the run has no update at all.
+ * Parents stop after their first few too: fully trained ones would be slow, and would differ between CPUs.
+ */
+export async function replay(run: Run, control: Control = {}): Promise<Fingerprint> {
+  return rehearse(run, control, async (training, { recording }) =>
+    recording.updates > 0 ? recording.fingerprint : asFingerprint(await training.outcome()),
+  );
+}
+
+function asFingerprint({ metrics }: Outcome): Fingerprint {
+  return mapValues(metrics, (value) => [value]);
+}
+
+async function rehearse<Value>(
+  run: Run,
+  control: Control,
+  collect: (training: Training, recorder: RunRecorder) => Promise<Value>,
+): Promise<Value> {
+  const parents: Record<string, Parent> = {};
+  for (const [name, parent] of Object.entries(run.parents)) {
+    parents[name] = await rehearse(parent, control, (training) => asParent(parent, training, true));
+  }
+  const recorder = new RunRecorder();
+  const training = await start(run, recorder, parents);
+  try {
+    await advance(training, recorder, FINGERPRINT_UPDATES, { signal: control.signal });
+    return await collect(training, recorder);
+  } finally {
+    await training.close();
+  }
+}
+
+async function fingerprintOfChild(run: Run): Promise<Fingerprint | null> {
+  try {
+    return await replay(run);
+  } catch {
+    // The method needs its parents finished. The run itself is sound, and `verify` lists it as unchecked.
+    return null;
+  }
+}
+
+function start(
+  run: Run,
+  recorder: RunRecorder,
+  parents: Readonly<Record<string, Parent>>,
+  method: Method = methodNamed(run.method),
+): Promise<Training> {
+  const { settings, task, dataset, unavailable } = run;
+  if (unavailable) throw new InputError(unavailable);
+  return method.start({ settings, task, dataset, random: Random.fromSeed(run.seed), recorder, parents });
+}
+
+async function advance(
+  training: Training,
+  { recording }: RunRecorder,
+  updateLimit: number,
+  { signal, onProgress }: Control,
+  checkpoint?: () => Promise<void>,
+): Promise<void> {
+  let yieldAt = 0;
+  let checkpointAt = performance.now() + 1000 * checkpointInterval(0);
+  while (training.progress < 1 && recording.divergence === null && recording.updates < updateLimit) {
+    if (performance.now() >= yieldAt) {
+      onProgress?.(training.progress);
+      await nextTurn();
+      const began = performance.now();
+      if (checkpoint && (signal?.aborted || began >= checkpointAt)) {
+        await checkpoint();
+        checkpointAt = performance.now() + 1000 * checkpointInterval((performance.now() - began) / 1000);
+      }
+      signal?.throwIfAborted();
+      yieldAt = performance.now() + YIELD_MS;
+    }
+    try {
+      await training.advance();
+    } catch (error) {
+      // A task may refuse the action of a network that has just diverged.
+      if (recording.divergence === null) throw error;
+    }
+  }
+  if (Number.isNaN(training.progress)) throw new Error("The method reports its progress as NaN.");
+}
+
+async function score(training: Training, { recording }: RunRecorder): Promise<Outcome> {
+  try {
+    return await training.outcome();
+  } catch (error) {
+    if (recording.divergence === null) throw error;
+    recording.divergence += ", and the run could not be scored";
+    return { metrics: { finalReturn: NaN } };
+  }
+}
+
+async function asParent({ method, settings }: Run, training: Training, withState: boolean): Promise<Parent> {
+  const finalState = withState ? await training.save() : null;
+  return { method, settings, env: training.env, weights: training.weights(), finalState };
+}
+
+type Times = Pick<Checkpoint, "cpuSeconds" | "wallSeconds">;
+
+function startClock(before: Times = { cpuSeconds: 0, wallSeconds: 0 }): () => Times {
+  const { cpuSeconds, wallSeconds } = before;
+  const [cpuAtStart, wallAtStart] = [process.cpuUsage(), performance.now()];
+  return () => {
+    const { user, system } = process.cpuUsage(cpuAtStart);
+    return {
+      cpuSeconds: cpuSeconds + (user + system) / 1e6,
+      wallSeconds: wallSeconds + (performance.now() - wallAtStart) / 1000,
+    };
+  };
+}
+
+/** The run's checkpoint, if there is one. One made with other settings or on another device is refused. */
+export function checkpointToResume(file: string, run: Run): Checkpoint | undefined {
+  if (!existsSync(file)) return undefined;
+  const checkpoint = readCheckpoint(file);
+  const otherDevice = checkpoint.device === currentDevice() ? undefined : `it ran on the device ${checkpoint.device}`;
+  const conflict = checkpoint.key === run.key ? (settingsConflict(checkpoint.spec, run) ?? otherDevice) : "another run";
+  if (conflict) throw new InputError(`The checkpoint ${file} does not fit (${conflict}). Delete it to start again.`);
+  return checkpoint;
+}
+
+/** Deletes what a process that was killed in mid-write left beside `file`. Call it with the file's lock held. */
+export function removePartialWrites(file: string): void {
+  const folder = dirname(file);
+  for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+    if (name.startsWith(`.${basename(file)}.`) && name.endsWith(".partial"))
+      rmSync(join(folder, name), { force: true });
+  }
+}
