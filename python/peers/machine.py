@@ -12,6 +12,7 @@ def use_one_thread() -> None:
     for pool in ("OMP", "MKL", "OPENBLAS"):
         os.environ[f"{pool}_NUM_THREADS"] = "1"
     os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+    os.environ["PJRT_NPROC"] = "1"  # XLA's pool, where no affinity can limit it.
     os.environ["JAX_PLATFORMS"] = "cpu"
 
 

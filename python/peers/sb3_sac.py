@@ -43,6 +43,9 @@ def make_agent(task: str, seed: int) -> SAC:
 
 def settings_of(agent: SAC) -> dict[str, Any]:
     """Read back from the agent, so the record stays true if a release changes a default."""
+    from stable_baselines3.common.type_aliases import TrainFreq
+
+    assert isinstance(agent.train_freq, TrainFreq)
     return {
         "hidden": agent.policy.net_arch,
         "activation": agent.policy.activation_fn.__name__,
