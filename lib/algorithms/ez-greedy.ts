@@ -1,0 +1,58 @@
+// εz-greedy (Dabney et al., 2021): double DQN whose exploratory actions last for a heavy-tailed number of steps.
+import type { EnvSpec } from "../envs/env";
+import { plain, together } from "../support/resumable";
+import type { Random } from "../tensor/random";
+import { DQN_SETTINGS, dqnLearner, dqnPolicies } from "./dqn";
+import { epsilonAt } from "./exploration";
+import { offPolicyAgent, type OffPolicyLearner } from "./loops/off-policy";
+import { onlineMethod } from "./loops/online";
+import type { Method } from "./method";
+import { above, count, optionalCount, type ValuesOf } from "./settings";
+import { discreteCount } from "./spaces";
+
+const EZ_SETTINGS = {
+  ...DQN_SETTINGS,
+  zetaExponent: above(1, 2, "μ: a hold of n steps has probability in proportion to n^−μ"),
+  longestDraw: optionalCount(null, "Cap on the drawn n; an episode's end always stops a hold"),
+  extraSteps: count(0, "Steps added to every hold", 0),
+};
+
+/** A draw from the zeta distribution, by Devroye's (1986) rejection method. Its tail may round to Infinity. */
+export function drawZeta(exponent: number, random: Random): number {
+  const power = exponent - 1;
+  const chanceOfMore = -Math.expm1(-power * Math.LN2);
+  for (;;) {
+    const n = Math.floor((1 - random.uniform()) ** (-1 / power));
+    const ratio = Number.isFinite(n) ? -n * Math.expm1(-power * Math.log1p(1 / n)) : power;
+    if (random.uniform() * ratio <= chanceOfMore) return n;
+  }
+}
+
+function ezLearner(settings: ValuesOf<typeof EZ_SETTINGS>, env: EnvSpec, random: Random): OffPolicyLearner {
+  const dqn = dqnLearner(settings, env, random);
+  const holds = random.split("holds");
+  const hold = { action: 0, remaining: 0, episode: 0 };
+  return {
+    ...dqn,
+    ...together({ dqn, holds, hold: plain(hold) }),
+    explore(observation, clock) {
+      if (hold.episode !== clock.episode || hold.remaining === 0) {
+        if (!holds.bernoulli(epsilonAt(settings, clock))) return [dqn.greedy(observation, clock)];
+        const drawn = Math.min(drawZeta(settings.zetaExponent, holds), settings.longestDraw ?? Infinity);
+        hold.remaining = drawn + settings.extraSteps;
+        hold.action = holds.integer(discreteCount(env));
+        hold.episode = clock.episode;
+      }
+      hold.remaining--;
+      return [hold.action];
+    },
+  };
+}
+
+export const ezGreedy: Method = onlineMethod({
+  id: "ez-greedy",
+  title: "εz-greedy",
+  settings: EZ_SETTINGS,
+  agent: (context, env) => offPolicyAgent(context, env, ezLearner(context.settings, env, context.random)),
+  policies: (settings, env) => dqnPolicies(settings, env),
+});

@@ -1,0 +1,103 @@
+// Experience replay: when to update, what a stored transition is, and the agent that plain off-policy methods share.
+import type * as tf from "@tensorflow/tfjs";
+import { type Field, type ReplayBatch, ReplayBuffer } from "../../datasets/replay";
+import type { Action, EnvSpec, Observation } from "../../envs/env";
+import type { Diagnostics } from "../../nn/learner";
+import { plain, together } from "../../support/resumable";
+import type { Resumable } from "../../support/snapshot";
+import type { NdArray } from "../../tensor/ndarray";
+import type { Traced } from "../../tensor/tree";
+import type { TrainingContext, Weights } from "../method";
+import { batchSize, choice, count, fraction, type ValuesOf } from "../settings";
+import { observationShape } from "../spaces";
+import { type Clock, type Experience, ONLINE_SETTINGS, type OnlineAgent } from "./online";
+import type { Hold } from "./policies";
+
+export const OFF_POLICY_SETTINGS = {
+  ...ONLINE_SETTINGS,
+  discount: fraction(0.99, "γ"),
+  batchSize: batchSize(256),
+  bufferSize: count(1_000_000, "Records that a replay buffer keeps"),
+  learningStarts: count(0, "Steps before the first update", 0),
+  updateEvery: count(1, "Steps, or episodes, between updates"),
+  updateUnit: choice(["steps", "episodes"], "steps", "What `updateEvery` counts"),
+};
+export type OffPolicySettings = ValuesOf<typeof OFF_POLICY_SETTINGS>;
+
+export function isTimeToUpdate(settings: OffPolicySettings, { ended }: Experience, clock: Clock): boolean {
+  if (clock.step <= settings.learningStarts) return false;
+  if (settings.updateUnit === "steps") return clock.step % settings.updateEvery === 0;
+  return ended && clock.episode % settings.updateEvery === 0;
+}
+
+/**
+ * A transition may span n steps. `reward` [B] is the discounted sum over them, and `discount` [B] is γⁿ,
+ * or 0 after termination; a time limit keeps γⁿ. `action` is [B, A], with A = 1 for an index.
+ */
+export type TransitionField = "observation" | "action" | "reward" | "discount" | "nextObservation";
+
+/** `weight` [B], where given, multiplies each row's loss. */
+export type Transitions = ReplayBatch<TransitionField> & { readonly weight?: NdArray };
+export type TracedTransitions = Traced<ReplayBatch<TransitionField>> & { readonly weight?: tf.Tensor };
+
+export function transitionFields(env: EnvSpec, actionSize: number): Record<TransitionField, Field> {
+  const observation = { shape: observationShape(env), dtype: env.observation.dtype };
+  const number = { shape: [] };
+  return {
+    observation,
+    action: { shape: [actionSize] },
+    reward: number,
+    discount: number,
+    nextObservation: observation,
+  };
+}
+
+/** The networks of an off-policy method, apart from how its experience is gathered. */
+export interface OffPolicyLearner extends Resumable {
+  /** The numbers in one of its actions. */
+  readonly actionSize: number;
+  explore(observation: Observation, clock: Clock): Action;
+  update(batch: Transitions, clock: Clock): Diagnostics;
+  weights(): Weights;
+}
+
+const forOneStep = (action: Action): Hold => ({ action, length: 1 });
+
+/**
+ * Stores one transition for each of the learner's decisions and replays them.
+ * @param holdOf for learners whose decisions stand for an action and a length, such as DAR and FiGAR
+ */
+export function offPolicyAgent(
+  { settings, random, recorder }: TrainingContext<OffPolicySettings>,
+  env: EnvSpec,
+  learner: OffPolicyLearner,
+  holdOf: (decision: Action) => Hold = forOneStep,
+): OnlineAgent {
+  const buffer = new ReplayBuffer(transitionFields(env, learner.actionSize), settings.bufferSize);
+  const batches = random.split("batches");
+  const hold = { remaining: 0, observation: null as Observation | null, decision: [0], reward: 0, discount: 1 };
+
+  return {
+    ...together({ learner, buffer, batches, hold: plain(hold) }),
+    act(observation, clock) {
+      if (hold.remaining === 0) {
+        const decision = Array.from(learner.explore(observation, clock));
+        Object.assign(hold, { remaining: holdOf(decision).length, observation, decision, reward: 0, discount: 1 });
+      }
+      return holdOf(hold.decision).action;
+    },
+    observe(experience, clock) {
+      hold.reward += hold.discount * experience.reward;
+      hold.discount *= experience.terminated ? 0 : settings.discount;
+      hold.remaining = experience.ended ? 0 : hold.remaining - 1;
+      if (hold.remaining === 0 && hold.observation !== null) {
+        const { observation, decision, reward, discount } = hold;
+        buffer.add({ observation, action: decision, reward, discount, nextObservation: experience.nextObservation });
+      }
+      if (buffer.size > 0 && isTimeToUpdate(settings, experience, clock)) {
+        recorder.update(learner.update(buffer.sample(batches, settings.batchSize), clock));
+      }
+    },
+    weights: () => learner.weights(),
+  };
+}

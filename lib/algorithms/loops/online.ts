@@ -1,0 +1,196 @@
+// The loop of every method that learns by interacting with a task.
+import type { Action, Env, EnvSpec, Observation } from "../../envs/env";
+import { makeEnv } from "../../envs/registry";
+import { InputError } from "../../support/errors";
+import { plain, together } from "../../support/resumable";
+import type { Resumable } from "../../support/snapshot";
+import { sameShape } from "../../tensor/ndarray";
+import type { Method, Outcome, Settings, Training, TrainingContext, Weights } from "../method";
+import { count, flag, optionalCount, optionalText, schemaOf, type ShapeOf, type ValuesOf } from "../settings";
+import { toTaskUnits } from "../spaces";
+import { inTaskUnits, type PolicyMaker } from "./policies";
+import { meanReturn } from "./rollout";
+
+export const ONLINE_SETTINGS = {
+  steps: count(100_000, "Steps of the task to train for"),
+  episodes: optionalCount(null, "Stop after this many episodes, if that comes before `steps`"),
+  evaluateEvery: optionalCount(5000, "Steps between evaluations; null evaluates only at the end"),
+  evaluationEpisodes: count(10, "Episodes in each evaluation"),
+  evaluationTask: optionalText(null, "A variant of the task to evaluate on, if not the task itself"),
+  clipRewards: flag(false, "Learn from the sign of each reward, as is usual on Atari; scores stay unclipped"),
+  timeLimitIsTerminal: flag(
+    false,
+    "Do not bootstrap at a time limit: wrong in general, but some released code does so",
+  ),
+};
+export type OnlineSettings = ValuesOf<typeof ONLINE_SETTINGS>;
+
+/** Steps and episodes that have finished. */
+export type Clock = { readonly step: number; readonly episode: number };
+
+export interface Experience {
+  readonly observation: Observation;
+  /** As the agent gave it. */
+  readonly action: Action;
+  readonly reward: number;
+  readonly nextObservation: Observation;
+  /** No value follows `nextObservation`. */
+  readonly terminated: boolean;
+  /** The episode is over, by termination or by its time limit. */
+  readonly ended: boolean;
+}
+
+/** Continuous actions are in [−1, 1]; the loop stretches them to the task's bounds. */
+export interface OnlineAgent extends Resumable {
+  /** The next action, with exploration. */
+  act(observation: Observation, clock: Clock): Action;
+  /** Stores the step and learns. The clock already counts it. */
+  observe(experience: Experience, clock: Clock): void;
+  weights(): Weights;
+  samples?(): Outcome["samples"];
+}
+
+export interface OnlineDefinition<S extends Settings> {
+  agent(context: TrainingContext<S>, env: EnvSpec): OnlineAgent;
+  policies(settings: S, env: EnvSpec): PolicyMaker;
+}
+
+const CURVE_POINTS = 50;
+/** Visits are counted on tasks that report an `info.state` below this. */
+const MOST_STATES = 10_000;
+
+function train<S extends OnlineSettings>(
+  context: TrainingContext<S>,
+  definition: OnlineDefinition<S>,
+  env: Env,
+  evaluationEnv: Env,
+): Training {
+  const { settings, random, recorder } = context;
+  const agent = definition.agent(context, env.spec);
+  const makePolicy = definition.policies(settings, env.spec);
+  const starts = random.split("episodes");
+  const now = {
+    step: 0,
+    episode: 0,
+    observation: null as Observation | null,
+    episodeReturn: 0,
+    totalReturn: 0,
+    /** The returns since the training curve's last point. */
+    recent: { total: 0, episodes: 0, points: 0 },
+    visits: [] as number[],
+    evaluated: { step: -1, score: 0 },
+  };
+
+  const progress = (): number => Math.max(now.step / settings.steps, now.episode / (settings.episodes ?? Infinity));
+
+  async function evaluate(): Promise<number> {
+    if (now.evaluated.step === now.step) return now.evaluated.score;
+    // Every method meets the same starts at the same step, and evaluating never disturbs training's streams.
+    const stream = random.split("evaluation").split(now.step);
+    const policy = inTaskUnits(makePolicy(agent.weights(), stream.split("policy")), env.spec);
+    const score = await meanReturn(evaluationEnv, policy, settings.evaluationEpisodes, stream.split("starts"));
+    now.evaluated = { step: now.step, score };
+    return score;
+  }
+
+  function endEpisode(): void {
+    const { recent } = now;
+    now.episode++;
+    now.totalReturn += now.episodeReturn;
+    recent.total += now.episodeReturn;
+    recent.episodes++;
+    now.episodeReturn = 0;
+    const points = Math.floor(progress() * CURVE_POINTS + 1e-9);
+    if (points === recent.points) return;
+    recorder.curve(
+      "trainingReturn",
+      settings.episodes === null ? now.step : now.episode,
+      recent.total / recent.episodes,
+    );
+    now.recent = { total: 0, episodes: 0, points };
+  }
+
+  function countVisit(state: number | undefined): void {
+    if (state === undefined || !Number.isInteger(state) || state < 0 || state >= MOST_STATES) return;
+    while (now.visits.length <= state) now.visits.push(0);
+    now.visits[state]++;
+  }
+
+  async function advance(): Promise<void> {
+    const observation = now.observation ?? (await env.reset(starts.uint32())).observation;
+    const action = agent.act(observation, now);
+    for (let axis = 0; axis < action.length; axis++) {
+      // Weights that the last update broke show here first; reporting them ends the run as diverged.
+      if (!Number.isFinite(action[axis])) return recorder.update({ action: action[axis] });
+    }
+    const step = await env.step(toTaskUnits(env.spec.action, action));
+    const ended = step.terminated || step.truncated;
+    now.step++;
+    now.episodeReturn += step.reward;
+    now.observation = ended ? null : step.observation;
+    countVisit(step.info?.state);
+    if (ended) endEpisode();
+
+    const reward = settings.clipRewards ? Math.sign(step.reward) : step.reward;
+    const terminated = settings.timeLimitIsTerminal ? ended : step.terminated;
+    agent.observe({ observation, action, reward, nextObservation: step.observation, terminated, ended }, now);
+    if (settings.evaluateEvery !== null && now.step % settings.evaluateEvery === 0) {
+      recorder.curve("evaluationReturn", now.step, await evaluate());
+    }
+  }
+
+  return {
+    ...together({ agent, env, starts, now: plain(now) }),
+    env: env.spec,
+    get progress() {
+      return progress();
+    },
+    advance,
+    weights: () => agent.weights(),
+    outcome: async () => ({
+      metrics: {
+        finalReturn: await evaluate(),
+        ...(now.episode > 0 && { meanTrainingReturn: now.totalReturn / now.episode }),
+        steps: now.step,
+        episodes: now.episode,
+      },
+      samples: { ...(now.visits.length > 0 && { visits: now.visits }), ...agent.samples?.() },
+    }),
+    close: async () => void (await Promise.all([env.close(), evaluationEnv.close()])),
+  };
+}
+
+function checkInterchangeable(task: EnvSpec, variant: EnvSpec): void {
+  const sameActions = JSON.stringify(task.action) === JSON.stringify(variant.action);
+  if (sameActions && sameShape(task.observation.shape, variant.observation.shape)) return;
+  throw new InputError(`The evaluationTask ${variant.id} must have the observations and actions of ${task.id}.`);
+}
+
+/** A method from its settings, its agent and its policy. */
+export function onlineMethod<S extends OnlineSettings & Settings>(
+  description: { readonly id: string; readonly title: string; readonly settings: ShapeOf<S> } & OnlineDefinition<S>,
+): Method {
+  const method: Method<S> = {
+    id: description.id,
+    title: description.title,
+    settings: schemaOf(description.settings),
+    learnsFrom: "interaction",
+    async start(context) {
+      if (context.dataset !== undefined) {
+        throw new InputError(`${description.id} learns by interacting with the task and takes no dataset.`);
+      }
+      const opened: Env[] = [];
+      try {
+        for (const id of [context.task, context.settings.evaluationTask ?? context.task])
+          opened.push(await makeEnv(id));
+        checkInterchangeable(opened[0].spec, opened[1].spec);
+        return train(context, description, opened[0], opened[1]);
+      } catch (error) {
+        for (const env of opened) await env.close();
+        throw error;
+      }
+    },
+    policy: (settings, env, weights, random) => inTaskUnits(description.policies(settings, env)(weights, random), env),
+  };
+  return method;
+}

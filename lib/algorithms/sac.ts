@@ -1,0 +1,158 @@
+// Soft actor-critic with a learned temperature: Haarnoja et al. (2018), "Soft Actor-Critic Algorithms and Applications".
+import * as tf from "@tensorflow/tfjs";
+import type { EnvSpec } from "../envs/env";
+import { minimise, trainable, type Trainable } from "../nn/adam";
+import { sampleTanhGaussian } from "../nn/distributions";
+import { Learner, type Updated } from "../nn/learner";
+import { mlp } from "../nn/mlp";
+import { compose, type Network } from "../nn/network";
+import { polyak } from "../nn/target";
+import { together } from "../support/resumable";
+import { jit } from "../tensor/jit";
+import { ndarray, type NdArray } from "../tensor/ndarray";
+import type { Random } from "../tensor/random";
+import type { Traced } from "../tensor/tree";
+import { critics, type Critics, tdTarget, valueLoss } from "./critics";
+import { OFF_POLICY_SETTINGS, offPolicyAgent, type OffPolicyLearner, type TracedTransitions } from "./loops/off-policy";
+import { onlineMethod } from "./loops/online";
+import { networkPolicies } from "./loops/policies";
+import type { Method } from "./method";
+import { count, flag, fraction, optionalReal, positive, type ValuesOf, widths } from "./settings";
+import { asBatch, continuousSize, vectorSize } from "./spaces";
+
+/** The paper's Table 1, which Stable-Baselines3's defaults also follow; `learningStarts` is the latter's. */
+export const SAC_SETTINGS = {
+  ...OFF_POLICY_SETTINGS,
+  learningStarts: count(100, "Steps of uniformly random actions before the first update", 0),
+  hidden: widths([256, 256], "Hidden layers of the actor and of each critic"),
+  learningRate: positive(3e-4, "Adam's rate for the actor, the critics and the temperature"),
+  targetRate: fraction(0.005, "Polyak rate of the target critics"),
+  temperature: positive(1, "α at the start"),
+  learnTemperature: flag(true, "Tune α towards the target entropy"),
+  targetEntropy: optionalReal(null, "null means minus the number of action dimensions"),
+};
+export type SacSettings = ValuesOf<typeof SAC_SETTINGS>;
+
+export type SacState = {
+  readonly actor: Trainable;
+  readonly critics: Trainable;
+  readonly targetCritics: NdArray;
+  readonly logTemperature: Trainable;
+};
+
+export interface SacNetworks {
+  /** [B, S] → the mean and log standard deviation [B, A] before the tanh. */
+  readonly actor: Network<tf.Tensor, { mean: tf.Tensor; logStd: tf.Tensor }>;
+  readonly critics: Critics;
+}
+
+const LOG_STD_RANGE = [-20, 2] as const;
+
+export function sacNetworks({ hidden }: SacSettings, observationSize: number, actionSize: number): SacNetworks {
+  const body = mlp({ inputs: observationSize, hidden, outputs: 2 * actionSize });
+  const actor = compose({ body }, (parts, observation: tf.Tensor) => {
+    const [mean, logStd] = tf.split(parts.body(observation), 2, 1);
+    return { mean, logStd: tf.clipByValue(logStd, ...LOG_STD_RANGE) };
+  });
+  return { actor, critics: critics(observationSize + actionSize, 2, { hidden }) };
+}
+
+export function sacInitialState(settings: SacSettings, networks: SacNetworks, random: Random): SacState {
+  const targetCritics = networks.critics.initialise(random.split("critics"));
+  return {
+    actor: trainable(networks.actor.initialise(random.split("actor"))),
+    critics: trainable(targetCritics),
+    targetCritics,
+    logTemperature: trainable(ndarray([Math.log(settings.temperature)], [])),
+  };
+}
+
+function sample(
+  networks: SacNetworks,
+  actor: tf.Tensor,
+  observation: tf.Tensor,
+  noise: tf.Tensor,
+): ReturnType<typeof sampleTanhGaussian> {
+  const { mean, logStd } = networks.actor.apply(actor, observation);
+  return sampleTanhGaussian(mean, logStd, noise);
+}
+
+/** @param noise standard normal [2, B, A], for the actions at s′ and at s */
+export function sacUpdate(
+  settings: SacSettings,
+  networks: SacNetworks,
+  state: Traced<SacState>,
+  batch: TracedTransitions,
+  noise: tf.Tensor,
+): Updated<SacState> {
+  const { observation, nextObservation } = batch;
+  const adam = { learningRate: settings.learningRate };
+  const [nextNoise, ownNoise] = tf.unstack(noise);
+  const temperature = tf.exp(state.logTemperature.parameters);
+  const lesserValue = (parameters: tf.Tensor, at: tf.Tensor, action: tf.Tensor): tf.Tensor =>
+    tf.min(networks.critics.apply(parameters, { observation: at, action }), 0);
+
+  // Eqs. (3) and (5): the soft Bellman residual.
+  const next = sample(networks, state.actor.parameters, nextObservation, nextNoise);
+  const nextValue = lesserValue(state.targetCritics, nextObservation, next.action);
+  const target = tdTarget(batch, tf.sub(nextValue, tf.mul(temperature, next.logDensity)));
+  const critic = minimise(state.critics, adam, (parameters) => ({
+    loss: valueLoss("mse", networks.critics.apply(parameters, batch), target, batch.weight),
+  }));
+
+  // Eq. (9): the reparameterised policy objective.
+  const actor = minimise(state.actor, adam, (parameters) => {
+    const { action, logDensity } = sample(networks, parameters, observation, ownNoise);
+    const value = lesserValue(critic.next.parameters, observation, action);
+    return { loss: tf.mean(tf.sub(tf.mul(temperature, logDensity), value)), entropy: tf.neg(tf.mean(logDensity)) };
+  });
+
+  // Eq. (18), with the gradient taken for log α as the authors' code does.
+  const excessEntropy = tf.sub(actor.entropy, settings.targetEntropy ?? -noise.shape[noise.rank - 1]);
+  const logTemperature = settings.learnTemperature
+    ? minimise(state.logTemperature, adam, (logAlpha) => ({ loss: tf.mul(logAlpha, excessEntropy) })).next
+    : state.logTemperature;
+
+  const targetCritics = polyak(state.targetCritics, critic.next.parameters, settings.targetRate);
+  return {
+    state: { actor: actor.next, critics: critic.next, targetCritics, logTemperature },
+    diagnostics: { criticLoss: critic.loss, actorLoss: actor.loss, entropy: actor.entropy, temperature },
+  };
+}
+
+export function sacLearner(settings: SacSettings, env: EnvSpec, random: Random): OffPolicyLearner {
+  const actionSize = continuousSize(env);
+  const networks = sacNetworks(settings, vectorSize(env), actionSize);
+  const learner = new Learner(sacInitialState(settings, networks, random.split("initialisation")));
+  const [exploration, noise] = [random.split("exploration"), random.split("noise")];
+  const update = learner.compile((state, batch: TracedTransitions, draws: tf.Tensor) =>
+    sacUpdate(settings, networks, state, batch, draws),
+  );
+  const act = jit(
+    (actor: tf.Tensor, observation: tf.Tensor, draw: tf.Tensor) => sample(networks, actor, observation, draw).action,
+  );
+
+  return {
+    ...together({ learner, exploration, noise }),
+    actionSize,
+    explore: (observation, clock) =>
+      clock.step < settings.learningStarts
+        ? exploration.uniforms([actionSize], -1, 1).data
+        : act(learner.state.actor.parameters, asBatch(env, observation), exploration.normals([1, actionSize])).data,
+    update: (batch) => update(batch, noise.normals([2, ...batch.action.shape])),
+    weights: () => ({ actor: learner.state.actor.parameters, critics: learner.state.critics.parameters }),
+  };
+}
+
+export const sac: Method = onlineMethod({
+  id: "sac",
+  title: "SAC",
+  settings: SAC_SETTINGS,
+  agent: (context, env) => offPolicyAgent(context, env, sacLearner(context.settings, env, context.random)),
+  policies(settings, env) {
+    const { actor } = sacNetworks(settings, vectorSize(env), continuousSize(env));
+    return networkPolicies(env, "actor", (parameters, observation) =>
+      tf.tanh(actor.apply(parameters, observation).mean),
+    );
+  },
+});

@@ -1,0 +1,58 @@
+// What methods need to know about a task. Agents act in [−1, 1] on every continuous axis.
+import type { Action, ActionSpace, ContinuousSpace, EnvSpec, Observation } from "../envs/env";
+import { InputError } from "../support/errors";
+import { type NdArray, type Shape, sizeOf } from "../tensor/ndarray";
+
+/** Bytes laid out as [height, width, channels]. */
+export function hasImages(env: EnvSpec): boolean {
+  return env.observation.dtype === "uint8" && env.observation.shape.length === 3;
+}
+
+/** Images keep their shape; anything else is a vector. */
+export function observationShape(env: EnvSpec): Shape {
+  return hasImages(env) ? env.observation.shape : [sizeOf(env.observation.shape)];
+}
+
+/** One observation as a batch of one. */
+export function asBatch(env: EnvSpec, observation: Observation): NdArray<Observation> {
+  const shape = observationShape(env);
+  if (observation.length !== sizeOf(shape)) {
+    throw new InputError(`An observation of ${env.id} has ${sizeOf(shape)} values, not ${observation.length}.`);
+  }
+  return {
+    data: observation instanceof Uint8Array ? observation : Float32Array.from(observation),
+    shape: [1, ...shape],
+  };
+}
+
+export function vectorSize(env: EnvSpec): number {
+  if (hasImages(env)) throw new InputError(`This method needs vector observations, but ${env.id} gives images.`);
+  return sizeOf(env.observation.shape);
+}
+
+export function discreteCount(env: EnvSpec): number {
+  if (env.action.kind === "discrete") return env.action.count;
+  throw new InputError(`This method needs discrete actions, but those of ${env.id} are continuous.`);
+}
+
+export function continuousSize(env: EnvSpec): number {
+  if (env.action.kind !== "continuous") {
+    throw new InputError(`This method needs continuous actions, but those of ${env.id} are discrete.`);
+  }
+  if (![...env.action.low, ...env.action.high].every(Number.isFinite)) {
+    throw new InputError(`This method needs bounded actions. Give the action space of ${env.id} finite limits.`);
+  }
+  return env.action.low.length;
+}
+
+export function clipToUnit(value: number): number {
+  return Math.max(-1, Math.min(1, value));
+}
+
+function stretch({ low, high }: ContinuousSpace, action: Action): Action {
+  return low.map((least, axis) => least + ((clipToUnit(action[axis]) + 1) / 2) * (high[axis] - least));
+}
+
+export function toTaskUnits(space: ActionSpace, action: Action): Action {
+  return space.kind === "discrete" ? action : stretch(space, action);
+}
