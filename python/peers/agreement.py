@@ -9,7 +9,8 @@ from peers.machine import use_one_thread
 
 UPDATES = 40
 WINDOW = 10
-TOLERANCE = 1e-3
+# Rounding leaves gaps near 2e-5; a wrong sign in the guidance of dac-64, a weak term, leaves 7e-4.
+TOLERANCE = 2e-4
 
 
 def check(name: str) -> bool:

@@ -45,7 +45,7 @@ def linear(layer: w.Layer) -> nn.Module:
     return module
 
 
-class EnsembleLinear(nn.Module):
+class EnsembleLinear(nn.Module):  # type: ignore[misc, unused-ignore]
     def __init__(self, layer: w.Layer) -> None:
         super().__init__()
         self.weight = nn.Parameter(torch.tensor(layer.weight))
