@@ -4,6 +4,7 @@ import { usePlugin } from "../lib/runs/plugins";
 import { Interrupted, exitCodeOf } from "../lib/runs/signals";
 import { messageOf } from "../lib/support/errors";
 import * as claims from "./commands/claims";
+import * as doctor from "./commands/doctor";
 import * as inspect from "./commands/inspect";
 import * as list from "./commands/list";
 import * as run from "./commands/run";
@@ -22,7 +23,7 @@ function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: (message, write) => write(`${oneLine(message)} See --help.\n`) })
     .exitOverride();
-  for (const command of [run, claims, verify, train, inspect, list]) command.register(program);
+  for (const command of [run, claims, verify, train, inspect, list, doctor]) command.register(program);
   return program;
 }
 

@@ -111,7 +111,7 @@ function describe(schema: Constraints): string {
 function bounds(limits: Record<string, number | undefined>): string {
   return Object.entries(limits)
     .filter(([, limit]) => limit !== undefined && Math.abs(limit) !== Number.MAX_SAFE_INTEGER)
-    .map(([words, limit]) => `${words} ${limit}`)
+    .map(([words, limit]) => `${words} ${Number(limit) >= 1e9 ? Number(limit).toExponential() : limit}`)
     .join(" and ");
 }
 

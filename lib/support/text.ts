@@ -44,10 +44,11 @@ export function readText(file: string): string {
   return decodeText(bytes, file);
 }
 
-/** Reads one mapping of names to values from a JSON or YAML file. An empty file is an empty mapping. */
+/** Reads one mapping of names to values from a JSON or YAML file. */
 export async function readMapping(file: string): Promise<Record<string, unknown>> {
   const { parseDocument } = await import("yaml");
-  const text = readText(file);
+  // Editors allow whole-line comments in JSON.
+  const text = readText(file).replace(/^[ \t]*\/\/.*$/gm, "");
   const language = extname(file).toLowerCase() === ".json" ? "JSON" : "JSON or YAML";
   // YAML contains JSON, and unlike JSON.parse its parser refuses a name that is given twice.
   const document = parseDocument(text);
@@ -55,11 +56,12 @@ export async function readMapping(file: string): Promise<Record<string, unknown>
   try {
     const problem = document.errors[0] ?? document.warnings[0];
     if (problem) throw problem;
-    value = document.toJS() ?? {};
+    value = document.toJS();
   } catch (error) {
     const reason = messageOf(error).split("\n")[0].replace(/:$/, "");
     throw new InputError(`${file} is not valid ${language}: ${reason}. Correct the file.`);
   }
+  if (value === null) throw new InputError(`${file} is empty. Write its settings, or leave it out.`);
   if (typeof value !== "object" || Array.isArray(value)) {
     throw new InputError(`${file} must hold names with values, such as {"steps": 1000} or "steps: 1000".`);
   }

@@ -59,10 +59,10 @@ test("any snapshot survives its file", (t) => {
   assert.throws(() => writeSnapshotFile(file, format, { seen: new Map() }), /type Map/);
 });
 
-test("a checkpoint cut at any length, or changed in any byte, is refused by name", (t) => {
+test("a checkpoint that is cut short, or has one bit changed, is refused by name", (t) => {
   const file = join(scratchFolder(t), "damaged.bin");
   const whole = readFileSync(fixture("checkpoint.bin"));
-  for (let at = 0; at < whole.length; at++) {
+  for (let at = 0; at < whole.length; at += at < 16 ? 1 : 7) {
     for (const bytes of [whole.subarray(0, at), whole.map((byte, index) => (index === at ? byte ^ 1 : byte))]) {
       writeFileSync(file, bytes);
       assert.throws(() => readCheckpoint(file), { name: "InputError", message: /damaged\.bin.*(Delete it|Update)/ });

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { firstDifference } from "../../lib/runs/fingerprint";
 import { performJob } from "../../lib/runs/job";
 import { planRuns } from "../../lib/runs/plan";
@@ -39,6 +41,26 @@ test("train gives a result and a policy, and a diverged run is scored as it stan
   const { result: diverged } = await train({ ...spec, settings: { fault: "diverge" } });
   assert.deepEqual([diverged.status, diverged.metrics.lastStep], ["diverged", 20]);
   assert.equal(diverged.divergence, "loss was NaN at update 20");
+});
+
+test("the loop holds no memory for each update", async () => {
+  setFlagsFromString("--expose-gc");
+  const collectGarbage = runInNewContext("gc");
+  const method = methodNamed("descent");
+  const heap = [];
+  async function start(context) {
+    const training = await method.start(context);
+    const { advance } = training;
+    let step = 0;
+    training.advance = () => {
+      if (++step % 100_000 === 10_000) heap.push((collectGarbage(), process.memoryUsage().heapUsed));
+      return advance();
+    };
+    return training;
+  }
+  await train({ ...spec, method: { ...method, start }, settings: { steps: 110_000 } });
+  // The fake's own curve takes about 0.2 MB; one small object an update would take over 3.
+  assert.ok(heap[1] - heap[0] < 1e6, `the heap grew by ${heap[1] - heap[0]} bytes`);
 });
 
 test("a folder resumes its own run, and refuses any other untouched", async (t) => {

@@ -14,7 +14,7 @@ const encodings = {
 test("settings read the same in every encoding, with any line ends, with or without a byte-order mark", async (t) => {
   const folder = scratchFolder(t);
   const files = {
-    "a.json": '{\n\t"rate": 3e-4,\n\t"hidden": [64, 64],\n\t"name": "εz"\n}\n',
+    "a.json": '// tuned\n{\n\t"rate": 3e-4,\n\t"hidden": [64, 64],\n\t"name": "εz"\n}\n',
     "a.yaml": "# λ\nrate: 3e-4\nhidden:\n  - 64\n  - 64\nname: εz\n",
   };
   for (const [name, text] of Object.entries(files)) {
@@ -43,6 +43,7 @@ test("what cannot be read without guessing is refused, in one line", async (t) =
   for (const [text, message] of [
     ['{"steps": 1, "steps": 2}', /unique.*line 1/],
     ['{"steps": 1', /not valid JSON/],
+    ["", /is empty/],
     ["[1, 2]", /names with values/],
     ["steps=3", /names with values/],
   ]) {
