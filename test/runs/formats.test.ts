@@ -13,7 +13,7 @@ import { FAKES, scratchFolder, useEnvironment } from "../support/command";
 
 usePlugin(FAKES);
 // Files that version 1 wrote for one run. Never regenerate them: users hold files like these.
-const fixture = (name) => join(__dirname, "fixtures", "version-1", name);
+const fixture = (name) => join(__dirname, "data", "version-1", name);
 const format = { name: "sample", version: 1, remedy: "Delete it." };
 
 test("version 1 of each format opens", async (t) => {
