@@ -37,7 +37,9 @@ export interface Dataset {
   readonly truncated: Uint8Array;
   /** [E + 1] Episode e is rows `episodeStarts[e]` to `episodeStarts[e + 1] − 1`. */
   readonly episodeStarts: Int32Array;
-  /** The arrays that `LoadOptions.extras` asked for. Their rows line up with those of `observations`. */
+  /** False where most transitions do not lead to the following row, as in shuffled data: only single steps are real. */
+  readonly isSequential: boolean;
+  /** The arrays that `LoadOptions.extras` asked for. Row t belongs to row t of `observations`. */
   readonly extras: Readonly<Record<string, { readonly size: number; readonly values: Float32Array }>>;
   /** What the reader had to assume or leave out, in words for the user. */
   readonly notes: readonly string[];
@@ -68,6 +70,15 @@ export function lastRowOfEpisode({ episodeStarts }: Dataset, row: number): numbe
     else high = middle;
   }
   return episodeStarts[high] - 1;
+}
+
+/** Refuses data without trajectories for a `purpose` that follows them. */
+export function requireSequential(dataset: Dataset, purpose: string): void {
+  if (dataset.isSequential) return;
+  throw new InputError(
+    `The dataset ${JSON.stringify(dataset.name)} cannot give ${purpose}: most of its next states are not the ` +
+      "following row. Store the transitions in the order in which they happened.",
+  );
 }
 
 /** A fault in a dataset's content, worded without the dataset's name, which `loadDataset` adds. */

@@ -2,7 +2,7 @@ import { InputError } from "../support/errors";
 import type { NdArray } from "../tensor/ndarray";
 import type { Random } from "../tensor/random";
 import { allocateBatch, checkRows, copyRows } from "./batches";
-import { type Dataset, lastRowOfEpisode } from "./dataset";
+import { type Dataset, lastRowOfEpisode, requireSequential } from "./dataset";
 
 /** The probabilities of OGBench's kinds of hindsight goal (Park et al., 2025) for row t of an episode that ends at f. */
 export interface GoalMix {
@@ -38,6 +38,7 @@ export function sampleGoalRows(
   discount: number,
 ): Int32Array {
   checkMix(mix, discount);
+  if (mix.geometric + mix.trajectory > 0) requireSequential(dataset, "future goals");
   checkRows(rows, dataset.transitions);
   const total = mix.current + mix.geometric + mix.trajectory + mix.random;
   const logDiscount = Math.log(discount);

@@ -41,6 +41,7 @@ export class Recording {
   readonly nextRows: Int32Array;
   readonly extras: Record<string, { size: number; values: Float32Array }> = {};
   readonly notes: string[] = [];
+  isSequential: boolean = true;
   private states: number;
 
   constructor(
@@ -92,6 +93,30 @@ export class Recording {
     return false;
   }
 
+  /**
+   * Files that were joined can hold an episode that stops without a flag. Where most rows jump, the rows are not
+   * trajectories at all, and the stored ends are left as they are.
+   */
+  endAtUnmarkedJumps(): void {
+    if (!this.layout.explicitNext) return;
+    const jumps = new Uint8Array(this.layout.rows);
+    let [jumpCount, innerRows] = [0, 0];
+    for (let row = 0; row < this.layout.rows - 1; row++) {
+      if (this.ends[row]) continue;
+      innerRows++;
+      jumpCount += jumps[row] = Number(this.jumpsAfter(row));
+    }
+    if (jumpCount === 0) return;
+    this.isSequential = 2 * jumpCount <= innerRows;
+    if (this.isSequential) for (let row = 0; row < jumps.length; row++) this.ends[row] |= jumps[row];
+    const meaning = this.isSequential
+      ? "each is taken to end an episode"
+      : "it gives single transitions, but no windows or future goals";
+    this.notes.push(
+      `The next state is not the following row at ${jumpCount} of ${innerRows} unflagged rows, so ${meaning}.`,
+    );
+  }
+
   finish(name: string): Dataset {
     const { layout, ends, terminated, nextRows } = this;
     ends[layout.rows - 1] = 1;
@@ -131,6 +156,7 @@ export class Recording {
       terminated: terminated.subarray(0, transitions),
       truncated,
       episodeStarts,
+      isSequential: this.isSequential,
       extras: this.extras,
       notes: this.notes,
     };

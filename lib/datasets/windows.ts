@@ -2,7 +2,7 @@ import { InputError } from "../support/errors";
 import type { NdArray } from "../tensor/ndarray";
 import type { Random } from "../tensor/random";
 import { allocateBatch, checkRows, copyRows, sampleRows } from "./batches";
-import type { Dataset } from "./dataset";
+import { type Dataset, requireSequential } from "./dataset";
 
 export interface WindowOptions {
   /** n, the most steps in a window. */
@@ -36,7 +36,7 @@ export function gatherWindows(
   rows: ArrayLike<number>,
   { steps, discount }: WindowOptions,
 ): WindowBatch {
-  checkSteps(steps);
+  checkSteps(dataset, steps);
   if (!(discount >= 0 && discount <= 1)) throw new InputError(`A discount must be from 0 to 1, not ${discount}.`);
   checkRows(rows, dataset.transitions);
   const { observationShape, observationSize, actionSize } = dataset;
@@ -71,7 +71,7 @@ export function gatherActionChunks(
   rows: ArrayLike<number>,
   steps: number,
 ): { readonly actions: NdArray; readonly valid: NdArray } {
-  checkSteps(steps);
+  checkSteps(dataset, steps);
   checkRows(rows, dataset.transitions);
   const { actionSize } = dataset;
   const batch = allocateBatch(rows.length, { actions: [steps, actionSize], valid: [steps] });
@@ -91,7 +91,8 @@ function lastRowOfWindow({ terminated, truncated }: Dataset, first: number, step
   return last;
 }
 
-function checkSteps(steps: number): void {
+function checkSteps(dataset: Dataset, steps: number): void {
+  if (steps > 1) requireSequential(dataset, "windows of several steps");
   if (!(Number.isInteger(steps) && steps >= 1))
     throw new InputError(`A window needs a whole number of steps from 1 up, not ${steps}.`);
 }

@@ -39,7 +39,10 @@ from .episodes import (
 
 D4RL = d4rl_arrays(EPISODES)
 OGBENCH = ogbench_arrays(EPISODES)
-PIXELS = [replace(e, observations=(8 * e.observations + 128).astype(np.uint8)) for e in make_episodes([(4, True), (3, False)], (2, 3, 4))]
+PIXELS = [
+    replace(e, observations=(8 * e.observations + 128).astype(np.uint8))
+    for e in make_episodes([(4, True), (3, False)], (2, 3, 4))
+]
 DISCRETE = [replace(e, actions=np.arange(len(e.rewards)) % 3) for e in EPISODES]
 
 
@@ -55,6 +58,10 @@ def without(arrays: Arrays, *keys: str) -> Arrays:
 
 def cast(arrays: Arrays, dtype: str, flags: str = "bool") -> Arrays:
     return {key: values.astype(flags if values.dtype == bool else dtype) for key, values in arrays.items()}
+
+
+def column_major(arrays: Arrays) -> Arrays:
+    return {key: np.asfortranarray(values) for key, values in arrays.items()}
 
 
 def spoiled(arrays: Arrays, key: str, index: Any, value: float) -> Arrays:
@@ -82,6 +89,7 @@ def write_d4rl() -> None:
     write_hdf5("d4rl-columns.hdf5", {key: values.reshape(len(values), -1) for key, values in D4RL.items()})
     write_hdf5("d4rl-both-flags.hdf5", {**D4RL, "timeouts": D4RL["timeouts"] | D4RL["terminals"]})
     write_hdf5("d4rl-no-timeouts.hdf5", without(D4RL, "timeouts"))
+    write_hdf5("d4rl-unflagged-cuts.hdf5", {**D4RL, "timeouts": np.zeros_like(D4RL["timeouts"])})
     write_hdf5("d4rl-no-next.hdf5", without(D4RL, "next_observations"))
     write_hdf5("d4rl-bare.hdf5", without(D4RL, "timeouts", "next_observations"))
     write_hdf5("d4rl-unrelated-next.hdf5", {**D4RL, "next_observations": D4RL["observations"] + 100})
@@ -90,7 +98,7 @@ def write_d4rl() -> None:
     with h5py.File("d4rl-latest.hdf5", "w", libver="latest", userblock_size=1024) as file:
         file.update(D4RL)
     np.savez("d4rl.npz", **D4RL)
-    np.savez("d4rl-pixels.npz", **{key: np.asfortranarray(values) for key, values in d4rl_arrays(PIXELS).items()})
+    np.savez("d4rl-pixels.npz", **column_major(d4rl_arrays(PIXELS)))
 
 
 def write_long_files() -> None:
@@ -112,7 +120,7 @@ def write_long_files() -> None:
 def write_npz_formats() -> None:
     np.savez_compressed("ogbench.npz", **OGBENCH)
     np.savez("ogbench-big-endian.npz", **cast(OGBENCH, ">f8", ">i2"))
-    np.savez("ogbench-fortran.npz", **{key: np.asfortranarray(values) for key, values in OGBENCH.items()})
+    np.savez("ogbench-fortran.npz", **column_major(OGBENCH))
     np.savez("ogbench-unused-pickle.npz", **OGBENCH, infos=np.array([{"a": 1}]))
     # What zipfile writes past 4 GB, without the 4 GB.
     with mock.patch("zipfile.ZIP64_LIMIT", 8), mock.patch("zipfile.ZIP_FILECOUNT_LIMIT", 1):
@@ -127,7 +135,9 @@ def write_robomimic() -> None:
     demos = grouped("data/demo", [robomimic_arrays(episode) for episode in EPISODES])
     unused = {f"data/demo_{index}/obs/robot0_joint_pos": e.actions for index, e in enumerate(EPISODES)}
     write_hdf5("robomimic.hdf5", {**demos, **unused, "mask/train": np.array([b"demo_0"])})
-    write_hdf5("robomimic-no-next.hdf5", {key: v for key, v in demos.items() if "next_obs" not in key}, compression="gzip")
+    write_hdf5(
+        "robomimic-no-next.hdf5", {key: v for key, v in demos.items() if "next_obs" not in key}, compression="gzip"
+    )
     write_hdf5("robomimic-early-done.hdf5", {**demos, "data/demo_0/dones": np.array([0, 1, 1])})
     write_hdf5("robomimic-missing.hdf5", without(demos, "data/demo_3/obs/object"))
 
@@ -166,7 +176,9 @@ def write_minari() -> Arrays:
     members["row"] = spaces.Tuple([spaces.Box(-1, 1, (1, 2))] * 11)
     nested = spaces.Dict(members, seed=0)
     states = [nested.sample() for _ in range(4)]
-    flat = Episode(np.array([spaces.flatten(nested, s) for s in states], np.float32), np.array([2, 0, 1]), np.ones(3), True)
+    flat = Episode(
+        np.array([spaces.flatten(nested, s) for s in states], np.float32), np.array([2, 0, 1]), np.ones(3), True
+    )
     buffer = {**minari_arrays(flat), "observations": stack(states), "actions": flat.actions + 5}
     save_minari("test/nested-v0", [buffer], nested, spaces.Discrete(3, start=5))
 

@@ -52,17 +52,35 @@ function samplingTable(dataset: Dataset): string[] {
     "value goals": (size) => sampleGoals(dataset, random, sampleRows(dataset, random, size), VALUE_GOALS, 0.99),
   };
   const medianMicroseconds = (sample: () => unknown): string => {
-    const times = Float64Array.from({ length: 201 }, () => {
-      const start = performance.now();
-      for (let repeat = 0; repeat < 20; repeat++) sample();
-      return (1000 * (performance.now() - start)) / 20;
+    const times = Float64Array.from({ length: 11 }, () => {
+      const start = cpuSeconds();
+      for (let repeat = 0; repeat < 1000; repeat++) sample();
+      return 1000 * (cpuSeconds() - start);
     });
-    return times.sort()[100].toFixed(0);
+    return times.sort()[5].toFixed(0);
   };
   const lines = Object.entries(samplers).map(([title, sample]) =>
     tableRow([title, ...[64, 256].map((size) => medianMicroseconds(() => sample(size)))]),
   );
-  return [...tableHead([`µs a batch, from ${dataset.transitions / 1e6}M rows`, "64", "256"]), ...lines];
+  return [...tableHead([`CPU µs a batch, from ${dataset.transitions / 1e6}M rows`, "64", "256"]), ...lines];
+}
+
+/** Compiles this script, to measure the code as users run it: under tsx, merely loading HDF5 takes 0.6 GB. */
+function compileSelf(folder: string): string {
+  const flags = [
+    "--noCheck",
+    "--allowJs",
+    "--target",
+    "ES2022",
+    "--module",
+    "Node16",
+    "--rootDir",
+    packageRoot,
+    "--outDir",
+    folder,
+  ];
+  execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), ...flags, __filename], { stdio: "inherit" });
+  return join(folder, "scripts", "bench", "datasets.js");
 }
 
 function tableRow(cells: readonly (string | number)[]): string {
@@ -75,12 +93,16 @@ function tableHead(titles: readonly string[]): string[] {
 
 async function main(args: readonly string[]): Promise<void> {
   if (args[0] === "--load") return console.log(JSON.stringify(await measureLoad(args[1])));
+  if (args[0] === "--sample") return console.log(samplingTable(await loadDataset(args[1])).join("\n"));
   const sizes = args.length > 0 ? args.map(Number) : [1e6, 1e7];
   if (!sizes.every((rows) => rows > 0 && rows % 1000 === 0))
     throw new InputError("Give row counts in whole thousands.");
   const python = await ensurePython("oracles");
   const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
-  let sampling: string[] | undefined;
+  const compiled = compileSelf(join(packageRoot, "data", "cache", "dataset-benchmark"));
+  const inOwnProcess = (...task: string[]): string =>
+    execFileSync(process.execPath, [compiled, ...task], { encoding: "utf8" });
+  let sampling: string | undefined;
   console.log(
     tableHead([
       "Format",
@@ -100,8 +122,7 @@ async function main(args: readonly string[]): Promise<void> {
         const path = join(folder, name);
         const writer = ["-m", "datasets.large_files", kind, String(rows), path];
         const bytes = Number(execFileSync(python, writer, { cwd: join(packageRoot, "python"), encoding: "utf8" }));
-        const reader = [...process.execArgv, __filename, "--load", path];
-        const load = JSON.parse(execFileSync(process.execPath, reader, { encoding: "utf8" })) as Measurement;
+        const load = JSON.parse(inOwnProcess("--load", path)) as Measurement;
         if (load.transitions !== rows) throw new Error(`${title} gave ${load.transitions} of ${rows} transitions.`);
         const times = [load.cpuSeconds, load.wallSeconds].map((seconds) => seconds.toFixed(1));
         const memory = [load.peakBytes, load.peakBytes - load.bytesBefore].map(megabytes);
@@ -115,18 +136,14 @@ async function main(args: readonly string[]): Promise<void> {
             (load.peakBytes / bytes).toFixed(1),
           ]),
         );
-        sampling ??= samplingTable(await loadDataset(path));
+        sampling ??= inOwnProcess("--sample", path);
       } finally {
         rmSync(folder, { recursive: true, force: true });
       }
     }
   }
   const machine = `${cpus()[0].model}, ${cpus().length} cores, Node ${process.versions.node}`;
-  console.log(
-    ["", ...(sampling ?? []), "", `Measured on ${machine}, at a load average of ${loadavg()[1].toFixed(1)}.`].join(
-      "\n",
-    ),
-  );
+  console.log(["", sampling, `Measured on ${machine}, at a load average of ${loadavg()[1].toFixed(1)}.`].join("\n"));
 }
 
 main(process.argv.slice(2)).catch((error: unknown) => {

@@ -4,10 +4,13 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "nod
 import { join } from "node:path";
 import { before, test } from "node:test";
 import { Command } from "commander";
+import { ACTOR_GOALS, sampleGoals } from "../../lib/datasets/goals";
 import { datasetIdentity, loadDataset } from "../../lib/datasets/registry";
+import { gatherWindows } from "../../lib/datasets/windows";
 import { writeD4rl } from "../../lib/datasets/write";
 import { packageRoot } from "../../lib/support/paths";
 import { ensurePython } from "../../lib/support/python";
+import { Random } from "../../lib/tensor/random";
 import { register } from "../../scripts/commands/inspect";
 import { refusal, temporaryFolder, unpack } from "./helpers";
 
@@ -36,7 +39,17 @@ before(async () => {
   put("cut-metadata/data/metadata.json", '{"total_episodes": 1');
 });
 
-const d4rlVariants = ["gzip", "lzf", "big-endian", "half", "columns", "both-flags", "no-timeouts", "latest"];
+const d4rlVariants = [
+  "gzip",
+  "lzf",
+  "big-endian",
+  "half",
+  "columns",
+  "both-flags",
+  "no-timeouts",
+  "unflagged-cuts",
+  "latest",
+];
 const ogbenchVariants = ["big-endian", "fortran", "unused-pickle", "zip64"];
 for (const [name, format, content, options] of [
   ["d4rl.hdf5", "d4rl", "whole"],
@@ -88,13 +101,15 @@ for (const name of ["long.hdf5", "long.npz"]) {
   });
 }
 
-test("with timeouts stored, the flags alone end episodes and next states are kept as they are", async () => {
+test("rows that are not trajectories keep their flags and next states, but give no windows or future goals", async () => {
   const shifted = (step) => ({ ...step, nextObservation: step.observation.map((value) => value + 100) });
   const dataset = await loadDataset(at("d4rl-unrelated-next.hdf5"));
   assert.deepEqual(
     unpack(dataset),
     expected.whole.map((episode) => episode.map(shifted)),
   );
+  assert.throws(() => gatherWindows(dataset, [0], { steps: 2, discount: 1 }), refusal(/cannot give windows/));
+  assert.throws(() => sampleGoals(dataset, Random.fromSeed(0), [0], ACTOR_GOALS, 0.9), refusal(/future goals/));
 });
 
 test("a file with no sign of its timeouts says so", async () => {

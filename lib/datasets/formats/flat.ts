@@ -24,10 +24,11 @@ export async function readD4rl(store: ArrayStore, name: string, options: LoadOpt
     if (timeouts) await markFlags(timeouts, ends);
   });
   if (!timeouts) inferTimeouts(recording, options.timeLimit);
+  else recording.endAtUnmarkedJumps();
   const dataset = recording.finish(name);
   const dropped = recording.layout.rows - dataset.transitions;
   if (dropped === 0) return dataset;
-  const note = `There is no "next_observations", so the last row of each of ${dropped} truncated episodes starts no transition.`;
+  const note = `There is no "next_observations", so the last row of a truncated episode starts no transition (${dropped} in all).`;
   return { ...dataset, notes: [...dataset.notes, note] };
 }
 
@@ -39,6 +40,7 @@ export async function readOgbench(store: ArrayStore, name: string, options: Load
     await markFlags(terminals, flags.ends);
     if (masks) await markFlags(masks, flags.terminated, 0, 0);
   });
+  recording.endAtUnmarkedJumps();
   return recording.finish(name);
 }
 

@@ -72,6 +72,7 @@ export async function readRobomimic(root: Hdf5Group, name: string, options: Load
     row += steps;
   }
   recording.notes.push(`An observation joins ${keys.map((key) => JSON.stringify(key)).join(", ")}.`);
+  recording.endAtUnmarkedJumps();
   return recording.finish(name);
 }
 
