@@ -21,6 +21,7 @@ export type Library = typeof H5wasm.Module;
 export const [INTEGER, FLOAT, ENUMERATION] = [0, 1, 8];
 /** WebAssembly's heap is small and never shrinks, so chunks taller than this are read in parts. */
 const MAX_SLICE_BYTES = 128 * 2 ** 20;
+const CALLS_BETWEEN_REOPENINGS = 200;
 
 export interface Hdf5Group extends ArrayStore {
   readonly name: string;
@@ -71,14 +72,37 @@ export async function withLibrary<T>(use: (library: Library) => T | Promise<T>):
   }
 }
 
+/** HDF5 caches tens of kilobytes for each array that it has seen, until the file closes. So this reopens it now and then. */
+class OpenFile {
+  private handle?: bigint;
+  private uses = 0;
+
+  constructor(
+    private readonly library: Library,
+    private readonly path: string,
+  ) {}
+
+  /** Valid for one call. */
+  id(): bigint {
+    if (++this.uses % CALLS_BETWEEN_REOPENINGS === 0) this.close();
+    return (this.handle ??= this.library.open(this.path, this.library.H5F_ACC_RDONLY, false, -1, -1));
+  }
+
+  close(): void {
+    const { handle } = this;
+    this.handle = undefined;
+    if (handle !== undefined) call(() => this.library.close_file(handle));
+  }
+}
+
 export async function readHdf5<T>(path: string, use: (root: Hdf5Group) => Promise<T>): Promise<T> {
   try {
     return await withLibrary(async (library) => {
-      const file = call(() => library.open(path, library.H5F_ACC_RDONLY, false, -1, -1));
+      const file = new OpenFile(library, path);
       try {
         return await use(openGroup(library, file, ""));
       } finally {
-        call(() => library.close_file(file));
+        file.close();
       }
     });
   } catch (error) {
@@ -90,11 +114,12 @@ export async function readHdf5<T>(path: string, use: (root: Hdf5Group) => Promis
   }
 }
 
-function openGroup(library: Library, file: bigint, name: string): Hdf5Group {
-  const keys = call(() => library.get_names(file, `/${name}`, false));
+function openGroup(library: Library, file: OpenFile, name: string): Hdf5Group {
+  const keys = call(() => library.get_names(file.id(), `/${name}`, false));
   const present = new Set(keys);
   const pathOf = (key: string): string => (name ? `${name}/${key}` : key);
-  const typeOf = (key: string): number => (present.has(key) ? call(() => library.get_type(file, pathOf(key))) : -1);
+  const typeOf = (key: string): number =>
+    present.has(key) ? call(() => library.get_type(file.id(), pathOf(key))) : -1;
   const group: Hdf5Group = {
     name,
     keys,
@@ -112,7 +137,7 @@ function openGroup(library: Library, file: bigint, name: string): Hdf5Group {
         throw arrayFault({ name: pathOf(key) }, "is a group or a link, not an array.");
       return openArray(library, file, pathOf(key));
     },
-    text: (attribute) => call(() => readText(library, file, `/${name}`, attribute)),
+    text: (attribute) => call(() => readText(library, file.id(), `/${name}`, attribute)),
   };
   return group;
 }
@@ -129,8 +154,8 @@ function readText(library: Library, file: bigint, path: string, attribute: strin
   });
 }
 
-function openArray(library: Library, file: bigint, name: string): StoredArray {
-  const header = call(() => library.get_dataset_metadata(file, name));
+function openArray(library: Library, file: OpenFile, name: string): StoredArray {
+  const header = call(() => library.get_dataset_metadata(file.id(), name));
   const kind = header.type === FLOAT ? "float" : header.signed ? "int" : "uint";
   const type: NumberType = { kind, bytes: header.size };
   if (![INTEGER, FLOAT, ENUMERATION].includes(header.type) || !isReadable(type)) {
@@ -154,7 +179,7 @@ function openArray(library: Library, file: bigint, name: string): StoredArray {
         const offset = shape.map((_, axis) => BigInt(axis === 0 ? row : 0));
         const strides = shape.map(() => 1n);
         withBuffer(library, rows * rowBytes, (pointer) => {
-          call(() => library.get_dataset_data(file, name, count, offset, strides, BigInt(pointer)));
+          call(() => library.get_dataset_data(file.id(), name, count, offset, strides, BigInt(pointer)));
           onBlock(decode(library.HEAPU8.subarray(pointer, pointer + rows * rowBytes), type), row);
         });
       }
