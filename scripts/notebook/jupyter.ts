@@ -1,0 +1,35 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { writeAtomically } from "../../lib/support/atomic";
+import { packageRoot } from "../../lib/support/paths";
+import { ensurePython, isolatedPythonEnv } from "../../lib/support/python";
+
+export const KERNEL = { display_name: "TypeScript", language: "typescript", name: "tslab" } as const;
+
+const home = join(packageRoot, ".tools", "jupyter");
+const kernelFile = join(home, "data", "kernels", KERNEL.name, "kernel.json");
+
+/** The kernel starts through set-up, so restarting it picks up changes to the library. */
+function kernelSpec(): string {
+  const argv = [process.execPath, join(packageRoot, "scripts", "setup", "launch.js"), "kernel", "{connection_file}"];
+  return JSON.stringify({ argv, display_name: KERNEL.display_name, language: KERNEL.language }, null, 2);
+}
+
+/** Whether the kernel is registered for this Node and this place of the checkout. */
+export function isKernelRegistered(): boolean {
+  return existsSync(kernelFile) && readFileSync(kernelFile, "utf8") === kernelSpec();
+}
+
+/** Installs Jupyter and registers the kernel. Under the returned `env`, Jupyter keeps its files in the checkout. */
+export async function ensureJupyter(): Promise<{ python: string; env: NodeJS.ProcessEnv }> {
+  const python = await ensurePython("jupyter");
+  if (!isKernelRegistered()) writeAtomically(kernelFile, kernelSpec());
+  const env = {
+    ...isolatedPythonEnv(),
+    JUPYTER_PATH: join(home, "data"),
+    JUPYTER_DATA_DIR: join(home, "data"),
+    JUPYTER_CONFIG_DIR: join(home, "config"),
+    IPYTHONDIR: join(home, "ipython"),
+  };
+  return { python, env };
+}
