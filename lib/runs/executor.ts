@@ -35,6 +35,8 @@ export interface JobOutput {
 }
 
 export interface Progress {
+  /** Names a later stage of a command. */
+  readonly label?: string;
   readonly done: number;
   readonly total: number;
   /** The share of the estimated work that is done. */

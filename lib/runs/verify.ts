@@ -118,7 +118,9 @@ async function retrain(store: Store, drawn: Stored[], options: VerifyOptions, re
     const scratch = storeIn(folder);
     const estimates = new Map(drawn.map(({ run, result }) => [run.key, result.cpuSeconds]));
     const runs = drawn.map(({ run }) => run);
-    await options.executor.execute(planRuns(scratch, runs, { estimates }).jobs, options.onProgress);
+    await options.executor.execute(planRuns(scratch, runs, { estimates }).jobs, (progress) =>
+      options.onProgress?.({ ...progress, label: "Training again" }),
+    );
     for (const { run, result, file } of drawn) {
       const again = lookUp(scratch, run).result;
       if (!again) throw new Error(`${describeRun(run)} was trained again but left no result.`);
