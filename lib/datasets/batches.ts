@@ -39,12 +39,13 @@ export function gatherTransitions(dataset: Dataset, rows: ArrayLike<number>): Tr
     nextObservation: observationShape,
     terminated: [],
   });
-  // The scattered reads come first, in a loop short enough for the processor to overlap their waits.
-  const next = new Array<number>(rows.length);
-  for (let index = 0; index < rows.length; index++) {
-    next[index] = nextRows[rows[index]];
-    batch.reward.data[index] = dataset.rewards[rows[index]];
-    batch.terminated.data[index] = dataset.terminated[rows[index]];
+  const next = new Int32Array(rows.length);
+  const [rewards, terminated] = [batch.reward.data, batch.terminated.data];
+  for (let index = 0; index < next.length; index++) {
+    const row = rows[index];
+    next[index] = nextRows[row];
+    rewards[index] = dataset.rewards[row];
+    terminated[index] = dataset.terminated[row];
   }
   copyRows(observations, rows, observationSize, batch.observation.data);
   copyRows(observations, next, observationSize, batch.nextObservation.data);
@@ -92,10 +93,17 @@ export function copyRows(
   width: number,
   target: Float32Array | Uint8Array,
 ): void {
-  for (let index = 0; index < rows.length; index++) {
+  const count = rows.length;
+  // Both ends of every row come first: in so short a loop the processor overlaps their waits for memory.
+  for (let index = 0; index < count; index++) {
+    const from = rows[index] * width;
+    target[index * width] = source[from];
+    target[(index + 1) * width - 1] = source[from + width - 1];
+  }
+  for (let index = 0; index < count; index++) {
     const from = rows[index] * width;
     const to = index * width;
     if (width > SHORT_ROW) target.set(source.subarray(from, from + width), to);
-    else for (let entry = 0; entry < width; entry++) target[to + entry] = source[from + entry];
+    else for (let entry = 1; entry < width - 1; entry++) target[to + entry] = source[from + entry];
   }
 }

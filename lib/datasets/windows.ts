@@ -48,7 +48,7 @@ export function gatherWindows(
     nextObservation: observationShape,
     steps: [],
   });
-  const next = new Array<number>(rows.length);
+  const next = new Int32Array(rows.length);
   for (let index = 0; index < rows.length; index++) {
     const last = lastRowOfWindow(dataset, rows[index], steps);
     let sum = 0;
