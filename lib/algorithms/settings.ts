@@ -86,5 +86,11 @@ export function reals(value: readonly number[], description: string): Setting<re
 
 export function schemaOf<Values>(shape: ShapeOf<Values>): Setting<Values> & { shape: Record<string, z.ZodType> } {
   const schema = z.strictObject(shape as Record<string, z.ZodType>);
-  return schema as typeof schema & Setting<Values>;
+  return schema as unknown as ReturnType<typeof schemaOf<Values>>;
+}
+
+/** A shared setting, with its range and description, under another default. */
+export function withDefault<T>(shared: Setting<T>, value: T): Setting<T> {
+  const schema = (shared as z.ZodDefault<z.ZodType<T>>).unwrap();
+  return setting(schema, value, shared.description ?? "");
 }

@@ -56,3 +56,8 @@ function stretch({ low, high }: ContinuousSpace, action: Action): Action {
 export function toTaskUnits(space: ActionSpace, action: Action): Action {
   return space.kind === "discrete" ? action : stretch(space, action);
 }
+
+/** The outputs of a policy network: one for each discrete action, or for each continuous axis. */
+export function policyOutputs(env: EnvSpec): number {
+  return env.action.kind === "discrete" ? env.action.count : continuousSize(env);
+}

@@ -26,3 +26,14 @@ export function sampleTanhGaussian(
   const constant = raw.shape[raw.rank - 1] * (HALF_LOG_TWO_PI + 2 * Math.LN2);
   return { action: tf.tanh(raw), logDensity: tf.sub(tf.sum(terms, -1), constant) };
 }
+
+/** The entropy of a Gaussian with independent axes, summed over the last. */
+export function gaussianEntropy(logStd: tf.Tensor): tf.Tensor {
+  return tf.sum(tf.add(logStd, HALF_LOG_TWO_PI + 0.5), -1);
+}
+
+/** The entropy [B] of softmax(logits), for logits [B, K]. */
+export function categoricalEntropy(logits: tf.Tensor): tf.Tensor {
+  const logProbabilities = tf.logSoftmax(logits);
+  return tf.neg(tf.sum(tf.mul(tf.exp(logProbabilities), logProbabilities), -1));
+}

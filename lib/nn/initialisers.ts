@@ -34,3 +34,35 @@ export function glorotNormal(gain: number): Initialiser {
 export function fanInNormal(gain: number): Initialiser {
   return (fanIn) => ({ weight: normal((gain * gain) / fanIn), bias: zero });
 }
+
+/** `count` orthonormal vectors, uniformly distributed: Gram–Schmidt on Gaussian ones. */
+function orthonormalVectors(count: number, length: number, random: Random): Float64Array[] {
+  const basis: Float64Array[] = [];
+  while (basis.length < count) {
+    const vector = Float64Array.from({ length }, () => random.normal());
+    for (const earlier of basis) {
+      let overlap = 0;
+      for (let index = 0; index < length; index++) overlap += vector[index] * earlier[index];
+      for (let index = 0; index < length; index++) vector[index] -= overlap * earlier[index];
+    }
+    const norm = Math.sqrt(vector.reduce((sum, value) => sum + value * value, 0));
+    basis.push(vector.map((value) => value / norm));
+  }
+  return basis;
+}
+
+/** `gain` times a matrix with orthonormal rows or columns, whichever are fewer (Saxe et al., 2014); zero biases. */
+export function orthogonal(gain: number): Initialiser {
+  return (fanIn, fanOut) => {
+    let basis: Float64Array[] = [];
+    let drawn = 0;
+    // Entries are asked for one by one, row after row, so each matrix is made when its first is.
+    const weight = (random: Random): number => {
+      const entry = drawn++ % (fanIn * fanOut);
+      if (entry === 0) basis = orthonormalVectors(Math.min(fanIn, fanOut), Math.max(fanIn, fanOut), random);
+      const [row, column] = [Math.floor(entry / fanOut), entry % fanOut];
+      return gain * (fanIn <= fanOut ? basis[row][column] : basis[column][row]);
+    };
+    return { weight, bias: zero };
+  };
+}
