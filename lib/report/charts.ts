@@ -1,5 +1,6 @@
 // Builders from plain rows to Vega-Lite specifications, which a caller may still change before drawing them.
 import { InputError } from "../support/errors";
+import { seriesStyles } from "./colours";
 import { type ChartOptions, type Faceted, distinct, hasFacets, inPanels, labelEncodings } from "./layout";
 import type { FigureSpec } from "./svg";
 import { INK } from "./theme";
@@ -41,8 +42,12 @@ export interface CurveOptions extends AxisOptions {
 
 /** A line for each label, in a band from `low` to `high`. */
 export function learningCurves(points: readonly CurvePoint[], options: CurveOptions): FigureSpec {
+  const labels = distinct(points.map(({ label }) => label));
+  const styles = seriesStyles(labels);
   const rows = points.map((point) => ({
     ...point,
+    // A band carries its colour, since a scale of its own would either join the lines' legend or switch it off.
+    colour: styles[labels.indexOf(point.label)].colour,
     y: finite(point.y),
     low: finite(point.low),
     high: finite(point.high),
@@ -59,7 +64,7 @@ export function learningCurves(points: readonly CurvePoint[], options: CurveOpti
   const layer: object[] = [
     {
       mark: { type: "area", opacity: 0.16, clip },
-      encoding: { x, y: y("low"), y2: { field: "high" }, fill: { ...color, legend: null } },
+      encoding: { x, y: y("low"), y2: { field: "high" }, fill: { field: "colour", scale: null } },
     },
     { mark: { type: "line", clip }, encoding: { x, y: y("y"), stroke: color, strokeDash } },
   ];
@@ -110,7 +115,13 @@ export function pointEstimates(estimates: readonly PointEstimate[], options: Est
   const source = (datum: string): object => ({
     datum,
     scale: { domain: ["ours", "published"], range: ["circle", "diamond"] },
-    legend: hasPublished ? { title: null, symbolStrokeColor: INK, symbolFillColor: "transparent" } : null,
+    legend: hasPublished
+      ? {
+          title: null,
+          symbolStrokeColor: INK,
+          symbolFillColor: { expr: `datum.value === "ours" ? "${INK}" : "transparent"` },
+        }
+      : null,
   });
   const panel = {
     width: options.width ?? (hasFacets(rows) ? 240 : 380),

@@ -39,7 +39,10 @@ export function heatMap(cells: readonly GridCell[], options: HeatMapOptions): Fi
   const scale = { type: options.log ? "symlog" : "linear", domain: options.domain, clamp: true };
   const largest = options.domain?.[1] ?? rows.reduce((most, { value }) => Math.max(most, value ?? 0), 0);
   const decades = [0, ...Array.from({ length: 16 }, (_, power) => 10 ** power)].filter((tick) => tick <= largest);
-  const legend = { gradientLength: 120, ...(options.log && largest >= 10 && { values: decades, format: "~s" }) };
+  const legend = {
+    gradientLength: 120,
+    ...(options.log && largest >= 10 && { values: decades, labelExpr: "format(datum.value, '~s')" }),
+  };
   const written = { transform: [{ filter: "isValid(datum.text)" }], encoding: { text: { field: "text" } } };
   const font = { type: "text", fontSize: Math.round(0.55 * side), fontWeight: "bold" };
   const panel = {

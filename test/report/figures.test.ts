@@ -19,7 +19,8 @@ test("a figure has the same bytes whatever was drawn before it, and its text sta
   );
   const first = [await report.renderSvg(curves), await report.renderSvg(grid)];
   assert.deepEqual((await Promise.all([grid, curves].map(report.renderSvg))).reverse(), first);
-  assert.ok(first[0].includes(">&lt;b&gt;&amp;<") && first[0].includes('>a"b<'));
+  assert.match(first[0], /role-legend-label.*>&lt;b&gt;&amp;</);
+  assert.match(first[0], />a"b</);
   for (const svg of first) assert.ok(svg.includes(` id="${/url\(#(.*?)\)/.exec(svg)[1]}"`));
 });
 
