@@ -1,1 +1,86 @@
+// The public interface. Whatever is not named here may change between releases.
+export { InputError } from "./support/errors";
+export { plain, together } from "./support/resumable";
+export type { Resumable, Snapshot } from "./support/snapshot";
+
+export { gradient, jvp, stopGradient, valueAndGradient, withPullback } from "./tensor/autodiff";
+export { currentDevice, type Device, setDevice } from "./tensor/device";
+export { jit, releaseCompiled } from "./tensor/jit";
+export { ndarray, type NdArray, type Shape, zeros } from "./tensor/ndarray";
+export { Random } from "./tensor/random";
+export type { Host, HostInput, Traced } from "./tensor/tree";
+
+export { type AdamOptions, adamStep, minimise, trainable, type Trainable } from "./nn/adam";
+export { convnet, type ConvLayer } from "./nn/convnet";
+export { Learner, type Updated } from "./nn/learner";
+export { mlp, type MlpOptions } from "./nn/mlp";
+export { compose, type Network } from "./nn/network";
+export { polyak } from "./nn/target";
+
+export { NonFiniteActionError } from "./envs/checks";
+export type {
+  Action,
+  ActionSpace,
+  Env,
+  EnvSpec,
+  Observation,
+  ObservationSpace,
+  Reset,
+  Step,
+  VectorEnv,
+} from "./envs/env";
+export { listEnvs, makeEnv, makeVectorEnv } from "./envs/registry";
+export {
+  evaluateFiniteHorizon,
+  optimiseFiniteHorizon,
+  type TabularMdp,
+  tabularMdp,
+  valueIteration,
+} from "./envs/tabular";
+
+export { sampleTransitions } from "./datasets/batches";
+export type { Dataset } from "./datasets/dataset";
+export { datasetFromEpisodes, type Episode } from "./datasets/episodes";
+export { ACTOR_GOALS, sampleGoals, VALUE_GOALS } from "./datasets/goals";
+export { listDatasets, loadDataset, loadDatasetForTask } from "./datasets/registry";
+export { ReplayBuffer } from "./datasets/replay";
+export { normalisedScore } from "./datasets/scores";
+export { episodeReturns, summariseDataset } from "./datasets/summary";
+export { sampleWindows } from "./datasets/windows";
+export { writeD4rl } from "./datasets/write";
+
+export {
+  OFFLINE_SETTINGS,
+  type OfflineAgent,
+  type OfflineData,
+  offlineMethod,
+  REWARD_SETTINGS,
+  sampleBatch,
+} from "./algorithms/loops/offline";
+export { ONLINE_SETTINGS, type OnlineAgent, onlineMethod } from "./algorithms/loops/online";
+export type { Method, Policy, Settings, Training, TrainingContext, Weights } from "./algorithms/method";
+export * as setting from "./algorithms/settings";
+
+export { stratifiedInterquartileMean } from "./evaluation/bootstrap";
+export { mean, meanInterval, sampleStd } from "./evaluation/statistics";
+export {
+  atLeast,
+  type Check,
+  exact,
+  exceeds,
+  rankCorrelationAtLeast,
+  type Verdict,
+  within,
+} from "./evaluation/verdict";
+
+export { loadPolicy, type TrainedPolicy } from "./runs/policy";
+export { readResult, type RunResult } from "./runs/result";
+export type { RunSpec } from "./runs/spec";
+export { train, trainInFolder, type TrainOptions } from "./runs/train";
+
 export * from "./report";
+
+export * as papers from "./papers/all";
+export type { ClaimVerdict } from "./papers/claims";
+export type { Arm, Claim, Experiment, Paper, Results, Scale } from "./papers/paper";
+export { openStudy, type Study } from "./papers/study";

@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { usePlugin } from "../lib/runs/plugins";
 import { Interrupted, exitCodeOf } from "../lib/runs/signals";
 import { messageOf } from "../lib/support/errors";
+import * as bench from "./commands/bench";
 import * as claims from "./commands/claims";
 import * as doctor from "./commands/doctor";
 import * as inspect from "./commands/inspect";
@@ -23,7 +24,7 @@ function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: (message, write) => write(`${oneLine(message)} See --help.\n`) })
     .exitOverride();
-  for (const command of [run, claims, verify, train, inspect, list, doctor]) command.register(program);
+  for (const command of [run, claims, verify, train, inspect, list, bench, doctor]) command.register(program);
   return program;
 }
 

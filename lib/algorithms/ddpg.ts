@@ -208,7 +208,7 @@ function deterministicMethod(id: string, title: string, settings: typeof DDPG_SE
     title,
     settings,
     agent: (context, env) => offPolicyAgent(context, env, ddpgLearner(context.settings, env, context.random)),
-    policies: ddpgPolicies,
+    policies: (values, env) => ddpgPolicies(values, env),
   });
 }
 

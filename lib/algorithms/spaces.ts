@@ -30,6 +30,11 @@ export function vectorSize(env: EnvSpec): number {
   return sizeOf(env.observation.shape);
 }
 
+export function requireFixedGoal(env: EnvSpec): void {
+  if (env.goal === undefined) return;
+  throw new InputError(`This method does not see goals, but ${env.id} sets one. Choose a task with a fixed goal.`);
+}
+
 export function discreteCount(env: EnvSpec): number {
   if (env.action.kind === "discrete") return env.action.count;
   throw new InputError(`This method needs discrete actions, but those of ${env.id} are continuous.`);

@@ -1,6 +1,7 @@
 import type { Resumable } from "../support/snapshot";
 import { type NdArray, type Shape, sizeOf } from "../tensor/ndarray";
 import type { Random } from "../tensor/random";
+import { copyRows } from "./batches";
 
 /** The shape of one record's field: [] for a number. Pixels are kept as bytes. */
 export type Field = { readonly shape: Shape; readonly dtype?: "float32" | "uint8" };
@@ -11,8 +12,6 @@ type Column = Float32Array | Uint8Array;
 type SavedReplay = { readonly added: number; readonly columns: readonly Column[] };
 
 const FIRST_ALLOCATION = 1024;
-/** Below this many values, a loop copies a row faster than making a view of it does. */
-const SHORT_ROW = 96;
 
 /** The latest `capacity` records, each a fixed set of named fields. Memory is taken as records arrive. */
 export class ReplayBuffer<Name extends string> implements Resumable<SavedReplay> {
@@ -94,13 +93,5 @@ export class ReplayBuffer<Name extends string> implements Resumable<SavedReplay>
     columns.forEach((column, index) => column.set(this.columns[index]));
     this.columns = columns;
     this.allocated = rows;
-  }
-}
-
-function copyRows(source: Column, rows: ArrayLike<number>, width: number, target: Column): void {
-  for (let index = 0; index < rows.length; index++) {
-    const [from, to] = [rows[index] * width, index * width];
-    if (width > SHORT_ROW) target.set(source.subarray(from, from + width), to);
-    else for (let entry = 0; entry < width; entry++) target[to + entry] = source[from + entry];
   }
 }

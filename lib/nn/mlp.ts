@@ -19,8 +19,6 @@ export interface MlpOptions {
   readonly outputInitialiser?: Initialiser;
 }
 
-const LAYER_NORM_EPSILON = 1e-6;
-
 /** [B, inputs] → [B, outputs]. An ensemble of E maps [B, inputs] or [E, B, inputs] to [E, B, outputs]. */
 export function mlp(options: MlpOptions): Network {
   const { inputs, hidden, outputs, ensemble, layerNorm = false, initialiser = fanInUniform } = options;
@@ -51,7 +49,7 @@ export function mlp(options: MlpOptions): Network {
     const linear = (x: tf.Tensor): tf.Tensor => tf.add(tf.matMul(x, next()), next());
     const features = hidden.reduce((x) => {
       const activated = activate(linear(x));
-      return layerNorm ? tf.add(tf.mul(normalise(activated, LAYER_NORM_EPSILON), next()), next()) : activated;
+      return layerNorm ? tf.add(tf.mul(normalise(activated), next()), next()) : activated;
     }, input);
     return outputs === undefined ? features : linear(features);
   });

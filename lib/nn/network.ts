@@ -40,7 +40,7 @@ export function network<Input = tf.Tensor, Output = tf.Tensor>(
     apply(parameters, input) {
       if (parameters.size !== total)
         throw new Error(`This network has ${total} parameters, but got ${parameters.size}.`);
-      const parts = sizes.length === 1 ? [parameters] : tf.split(parameters, sizes);
+      const parts = tf.split(parameters, sizes);
       return forward(
         parts.map((part, index) => tf.reshape(part, [...blocks[index].shape])),
         input,

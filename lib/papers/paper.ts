@@ -63,3 +63,8 @@ export interface Paper {
   experiments(scale: Scale): readonly Experiment[];
   readonly claims: readonly Claim[];
 }
+
+/** Seeds 1 to `count`. Tuning uses seeds from 100 up, so that it never sees a reported run. */
+export function reportedSeeds(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index + 1);
+}

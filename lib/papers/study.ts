@@ -1,11 +1,12 @@
-import { showMarkdown, showTable } from "../report/display";
+import { showFigure, showMarkdown, showTable } from "../report/display";
 import { formatNumber } from "../report/format";
+import type { FigureSpec } from "../report/svg";
 import { type Table, escapeMarkdown, toMarkdown } from "../report/table";
 import { named } from "../runs/plugins";
 import { localExecutor } from "../runs/pool";
 import { type ClaimVerdict, judgeClaims } from "./claims";
-import type { Paper, Results, Scale } from "./paper";
-import { StoredResults, designOf, paperNamed, requireOverridesApply, runsOf } from "./results";
+import type { Arm, Paper, Results, Scale } from "./paper";
+import { NotRun, StoredResults, designOf, paperNamed, requireOverridesApply, runsOf } from "./results";
 import { type Setup, destinationOf, scaleNamed, setupFromEnvironment } from "./setup";
 import { describeStale, planDesigns, trainPlan } from "./training";
 
@@ -21,6 +22,12 @@ export interface Study {
   showVerdicts(): void;
   /** Shows one claim's verdict, and each check that it rests on. */
   showClaim(id: string): void;
+  /** These three show what `build` makes of the results or, if it needs runs that are not stored, say which. */
+  showFigure(name: string, build: (results: Results) => FigureSpec): Promise<void>;
+  showTable(name: string, build: (results: Results) => Table): void;
+  showText(build: (results: Results) => string): void;
+  /** Shows every experiment of `paper` scale with its runs and estimated cost, as the table `paper-scale`. */
+  showPaperScale(): void;
 }
 
 /**
@@ -40,6 +47,16 @@ export async function openStudy(paperOrId: Paper | string, options: Partial<Setu
 
   const results = new StoredResults(design, store);
   const verdicts = judgeClaims(results);
+
+  function ifRun<Built, Shown>(build: (results: Results) => Built, show: (built: Built) => Shown): Shown | void {
+    try {
+      return show(build(results));
+    } catch (error) {
+      if (!(error instanceof NotRun)) throw error;
+      return showMarkdown(`*Not run.* ${escapeMarkdown(error.message)}`);
+    }
+  }
+
   return {
     paper,
     scale: design.scale,
@@ -48,7 +65,20 @@ export async function openStudy(paperOrId: Paper | string, options: Partial<Setu
     has: (experiment) => results.has(experiment),
     showVerdicts: () => showTable("verdicts", verdictTable(verdicts)),
     showClaim: (id) => showMarkdown(describeClaim(named("claim", id, verdicts))),
+    showFigure: async (name, build) => ifRun(build, (figure) => showFigure(name, figure)),
+    showTable: (name, build) => ifRun(build, (table) => showTable(name, table)),
+    showText: (build) => ifRun(build, showMarkdown),
+    showPaperScale: () => showTable("paper-scale", paperScaleTable(paper)),
   };
+}
+
+function paperScaleTable(paper: Paper): Table {
+  const rows = paper.experiments("paper").map(({ id, title, arms }) => {
+    const total = (of: (arm: Arm) => number): number => arms.reduce((sum, arm) => sum + arm.seeds.length * of(arm), 0);
+    return [id, title, total(() => 1), Number((total((arm) => arm.coreSeconds) / 3600).toPrecision(2))];
+  });
+  const caption = `npm start -- run ${paper.id} --scale paper --only EXPERIMENT`;
+  return { caption, columns: ["experiment", "what it reruns", "runs", "estimated core-hours"], rows };
 }
 
 function verdictTable(verdicts: readonly ClaimVerdict[]): Table {

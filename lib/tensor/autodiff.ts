@@ -61,3 +61,18 @@ export function jvp(
   const value = f(x);
   return { value, derivative: pullBack((cotangent) => pullBack(f, x, cotangent), tf.zerosLike(value), tangent) };
 }
+
+/**
+ * `f` with its own rule for the reverse pass, for the few building blocks whose derivative has a much shorter form
+ * than the chain rule finds. Whatever `pullback` recomputes of `f` is shared with it once compiled.
+ */
+export function withPullback(
+  f: (x: tf.Tensor) => tf.Tensor,
+  pullback: (x: tf.Tensor, cotangent: tf.Tensor) => tf.Tensor,
+): (x: tf.Tensor) => tf.Tensor {
+  return (x) =>
+    tf.customGrad((input, save) => {
+      (save as tf.GradSaveFunc)([input as tf.Tensor]);
+      return { value: f(input as tf.Tensor), gradFunc: (cotangent, [saved]) => pullback(saved, cotangent) };
+    })(x);
+}

@@ -49,6 +49,17 @@ replaceGradient({
   },
 });
 
+// The stock rules fail where there is only one part.
+for (const [kernelName, input, join] of [
+  [tf.Unpack, "value", tf.stack],
+  [tf.SplitV, "x", tf.concat],
+] as const) {
+  replaceGradient({
+    kernelName,
+    gradFunc: (dy, _, { axis }) => ({ [input]: () => join(Array.isArray(dy) ? dy : [dy], axis as number) }),
+  });
+}
+
 // These stock rules fail when an operand is broadcast.
 const PARTIALS: Readonly<Record<string, (a: tf.Tensor, b: tf.Tensor) => [tf.Tensor, tf.Tensor]>> = {
   [tf.Maximum]: (a, b) => [tf.greaterEqual(a, b), tf.less(a, b)],

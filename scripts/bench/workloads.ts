@@ -96,7 +96,7 @@ const TIME_FEATURES = 8;
 const alphas = Array.from({ length: DIFFUSION_STEPS }, (_, t) => Math.exp(-0.1 / 5 - (4.95 * (2 * t + 1)) / 25));
 const alphaBars = alphas.map((_, t) => alphas.slice(0, t + 1).reduce((product, alpha) => product * alpha));
 const timeFeatures = alphas.map((_, t) => {
-  const angles = Array.from({ length: TIME_FEATURES / 2 }, (_unused, k) => (t + 1) / 10_000 ** (k / 3));
+  const angles = Array.from({ length: TIME_FEATURES / 2 }, (_unused, k) => (t + 1) / 10_000 ** (k / 4));
   return [...angles.map(Math.sin), ...angles.map(Math.cos)];
 });
 

@@ -1,6 +1,7 @@
 import { Console } from "node:console";
 import { join } from "node:path";
 import type { Command } from "commander";
+import { NORMALISED_SCORE_CAVEAT } from "../../lib/datasets/scores";
 import { withProgress } from "../../lib/papers/training";
 import { methodNamed } from "../../lib/runs/plugins";
 import { POLICY_FILE } from "../../lib/runs/policy";
@@ -80,4 +81,5 @@ async function train(id: string, options: Options): Promise<void> {
   print(`${describeRun(result.spec)}: ${status}${divergence ? ` (${divergence})` : ""}`);
   const scores = Object.entries(metrics).map(([name, value]) => [name, String(Number(value.toPrecision(6)))]);
   print(...aligned([...scores, ["weightsSha256", weightsSha256], ["policy", policy]]));
+  if ("normalisedScore" in metrics) note(NORMALISED_SCORE_CAVEAT);
 }

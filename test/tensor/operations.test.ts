@@ -60,6 +60,8 @@ const SMOOTH = {
   split: [(x) => tf.concat(tf.split(x, [1, -1, 1], 1).toReversed(), 1), M],
   "part of a split": [(x) => tf.split(x, 2, -1)[1], M],
   unstack: [(x) => tf.mul(tf.unstack(x, 1)[0], tf.unstack(x, 1)[2]), M],
+  "unstack along a negative axis": [(x) => tf.unstack(x, -1)[1], M],
+  "unstack and split into one part": [(x) => tf.split(tf.unstack(x)[0], 1)[0], [1, 4]],
   gather: [(x) => tf.gather(x, ints([2, 0, 2])), M],
   "gather of a matrix of indices": [
     (x) =>

@@ -34,10 +34,10 @@ import {
   type ShapeOf,
   type ValuesOf,
 } from "../settings";
-import { observationShape } from "../spaces";
+import { observationShape, requireFixedGoal } from "../spaces";
 import type { Transitions } from "./off-policy";
 import { inTaskUnits, type PolicyMaker } from "./policies";
-import { meanReturn } from "./rollout";
+import { evaluator } from "./rollout";
 
 export const OFFLINE_SETTINGS = {
   steps: count(1_000_000, "Updates to train for"),
@@ -151,20 +151,11 @@ async function train<S extends OfflineSettings>(
   const { statistics, ...data } = await prepare(datasetName, env.spec, context);
   const agent = definition.agent(context, env.spec, data);
   const weights = (): Weights => ({ ...agent.weights(), ...statistics });
-  const now = { step: 0, evaluated: { step: -1, score: 0 } };
-
-  async function evaluate(): Promise<number> {
-    if (now.evaluated.step === now.step) return now.evaluated.score;
-    // Every method meets the same starts at the same step, and evaluating never disturbs training's streams.
-    const stream = random.split("evaluation").split(now.step);
-    const policy = makePolicy(weights(), stream.split("policy"));
-    const score = await meanReturn(env, policy, settings.evaluationEpisodes, stream.split("starts"));
-    now.evaluated = { step: now.step, score };
-    return score;
-  }
+  const now = { step: 0 };
+  const scores = evaluator(env, settings.evaluationEpisodes, random, (stream) => makePolicy(weights(), stream));
 
   return {
-    ...together({ agent, batches: data.batches, now: plain(now) }),
+    ...together({ agent, batches: data.batches, scores, now: plain(now) }),
     env: env.spec,
     get progress() {
       return now.step / settings.steps;
@@ -172,12 +163,12 @@ async function train<S extends OfflineSettings>(
     async advance() {
       recorder.update(agent.update(now.step++));
       if (settings.evaluateEvery !== null && now.step % settings.evaluateEvery === 0) {
-        recorder.curve("evaluationReturn", now.step, await evaluate());
+        recorder.curve("evaluationReturn", now.step, await scores.meanReturn(now.step));
       }
     },
     weights,
     async outcome() {
-      const finalReturn = await evaluate();
+      const finalReturn = await scores.meanReturn(now.step);
       const score = normalisedScore(env.spec.id, finalReturn);
       return {
         metrics: { finalReturn, ...(score !== undefined && { normalisedScore: score }), steps: now.step },
@@ -202,11 +193,7 @@ export function offlineMethod<S extends OfflineSettings & Settings>(
       if (context.dataset === undefined) throw new InputError(`${id} learns from a dataset. Name one with --dataset.`);
       const env = await makeEnv(context.task);
       try {
-        if (env.spec.goal !== undefined) {
-          throw new InputError(
-            `${id} does not see goals, but ${env.spec.id} sets one. Choose a task with a fixed goal.`,
-          );
-        }
+        requireFixedGoal(env.spec);
         return await train(context, description, env, context.dataset);
       } catch (error) {
         await env.close();

@@ -5,11 +5,12 @@ import { InputError } from "../../support/errors";
 import { plain, together } from "../../support/resumable";
 import type { Resumable } from "../../support/snapshot";
 import { sameShape } from "../../tensor/ndarray";
-import type { Method, Outcome, Settings, Training, TrainingContext, Weights } from "../method";
+import type { Random } from "../../tensor/random";
+import type { Method, Outcome, Policy, Settings, Training, TrainingContext, Weights } from "../method";
 import { count, flag, optionalCount, optionalText, schemaOf, type ShapeOf, type ValuesOf } from "../settings";
-import { toTaskUnits } from "../spaces";
+import { requireFixedGoal, toTaskUnits } from "../spaces";
 import { inTaskUnits, type PolicyMaker } from "./policies";
-import { meanReturn } from "./rollout";
+import { evaluator, traceEpisode } from "./rollout";
 
 export const ONLINE_SETTINGS = {
   steps: count(100_000, "Steps of the task to train for"),
@@ -17,6 +18,7 @@ export const ONLINE_SETTINGS = {
   evaluateEvery: optionalCount(5000, "Steps between evaluations; null evaluates only at the end"),
   evaluationEpisodes: count(10, "Episodes in each evaluation"),
   evaluationTask: optionalText(null, "A variant of the task to evaluate on, if not the task itself"),
+  traceSteps: count(0, "Steps of one episode of the final policy to keep, for a figure", 0, 10_000),
   clipRewards: flag(false, "Learn from the sign of each reward, as is usual on Atari; scores stay unclipped"),
   timeLimitIsTerminal: flag(
     false,
@@ -78,19 +80,17 @@ function train<S extends OnlineSettings>(
     /** The returns since the training curve's last point. */
     recent: { total: 0, episodes: 0, points: 0 },
     visits: [] as number[],
-    evaluated: { step: -1, score: 0 },
   };
 
   const progress = (): number => Math.max(now.step / settings.steps, now.episode / (settings.episodes ?? Infinity));
 
-  async function evaluate(): Promise<number> {
-    if (now.evaluated.step === now.step) return now.evaluated.score;
-    // Every method meets the same starts at the same step, and evaluating never disturbs training's streams.
-    const stream = random.split("evaluation").split(now.step);
-    const policy = inTaskUnits(makePolicy(agent.weights(), stream.split("policy")), env.spec);
-    const score = await meanReturn(evaluationEnv, policy, settings.evaluationEpisodes, stream.split("starts"));
-    now.evaluated = { step: now.step, score };
-    return score;
+  const policyNow = (stream: Random): Policy => inTaskUnits(makePolicy(agent.weights(), stream), env.spec);
+  const scores = evaluator(evaluationEnv, settings.evaluationEpisodes, random, policyNow);
+
+  async function trace(): Promise<Outcome["samples"]> {
+    if (settings.traceSteps === 0) return {};
+    const stream = random.split("trace");
+    return traceEpisode(evaluationEnv, policyNow(stream.split("policy")), stream.uint32(), settings.traceSteps);
   }
 
   function endEpisode(): void {
@@ -135,12 +135,12 @@ function train<S extends OnlineSettings>(
     const terminated = settings.timeLimitIsTerminal ? ended : step.terminated;
     agent.observe({ observation, action, reward, nextObservation: step.observation, terminated, ended }, now);
     if (settings.evaluateEvery !== null && now.step % settings.evaluateEvery === 0) {
-      recorder.curve("evaluationReturn", now.step, await evaluate());
+      recorder.curve("evaluationReturn", now.step, await scores.meanReturn(now.step));
     }
   }
 
   return {
-    ...together({ agent, env, starts, now: plain(now) }),
+    ...together({ agent, env, starts, scores, now: plain(now) }),
     env: env.spec,
     get progress() {
       return progress();
@@ -149,12 +149,12 @@ function train<S extends OnlineSettings>(
     weights: () => agent.weights(),
     outcome: async () => ({
       metrics: {
-        finalReturn: await evaluate(),
+        finalReturn: await scores.meanReturn(now.step),
         ...(now.episode > 0 && { meanTrainingReturn: now.totalReturn / now.episode }),
         steps: now.step,
         episodes: now.episode,
       },
-      samples: { ...(now.visits.length > 0 && { visits: now.visits }), ...agent.samples?.() },
+      samples: { ...(now.visits.length > 0 && { visits: now.visits }), ...agent.samples?.(), ...(await trace()) },
     }),
     close: async () => void (await Promise.all([env.close(), evaluationEnv.close()])),
   };
@@ -183,6 +183,7 @@ export function onlineMethod<S extends OnlineSettings & Settings>(
       try {
         for (const id of [context.task, context.settings.evaluationTask ?? context.task])
           opened.push(await makeEnv(id));
+        requireFixedGoal(opened[0].spec);
         checkInterchangeable(opened[0].spec, opened[1].spec);
         return train(context, description, opened[0], opened[1]);
       } catch (error) {

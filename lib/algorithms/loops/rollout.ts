@@ -1,6 +1,9 @@
-import type { Env, Step } from "../../envs/env";
+import type { Action, Env, Step } from "../../envs/env";
+import { plain } from "../../support/resumable";
+import type { Resumable } from "../../support/snapshot";
 import type { Random } from "../../tensor/random";
 import type { Policy } from "../method";
+import { hasImages } from "../spaces";
 
 /** Where a task has no time limit of its own, a good policy might otherwise be evaluated for ever. */
 const LONGEST_EPISODE = 100_000;
@@ -10,16 +13,16 @@ export async function playEpisode(
   env: Env,
   policy: Policy,
   seed: number,
-  onStep?: (step: Step) => void,
+  onStep?: (step: Step, action: Action) => void,
 ): Promise<number> {
   let { observation } = await env.reset(seed);
   policy.reset();
   let total = 0;
   for (let steps = 0; steps < (env.spec.timeLimit ?? LONGEST_EPISODE); steps++) {
-    const action = policy.act(observation);
     // A diverged policy is scored like any other, and a task refuses NaN, so it does nothing instead.
-    const step = await env.step(Array.from(action, (value) => (Number.isFinite(value) ? value : 0)));
-    onStep?.(step);
+    const action = Array.from(policy.act(observation), (value) => (Number.isFinite(value) ? value : 0));
+    const step = await env.step(action);
+    onStep?.(step, action);
     total += step.reward;
     if (step.terminated || step.truncated) break;
     observation = step.observation;
@@ -27,9 +30,49 @@ export async function playEpisode(
   return total;
 }
 
-/** The mean return over `episodes` episodes, whose starts depend on `starts` alone. */
-export async function meanReturn(env: Env, policy: Policy, episodes: number, starts: Random): Promise<number> {
-  let total = 0;
-  for (let episode = 0; episode < episodes; episode++) total += await playEpisode(env, policy, starts.uint32());
-  return total / episodes;
+/** Scores the policy of a training's present step, once however often it is asked. */
+export interface Evaluator extends Resumable {
+  meanReturn(step: number): Promise<number>;
+}
+
+export function evaluator(
+  env: Env,
+  episodes: number,
+  random: Random,
+  policyNow: (random: Random) => Policy,
+): Evaluator {
+  const last = { step: -1, score: 0 };
+  return {
+    ...plain(last),
+    async meanReturn(step) {
+      if (last.step === step) return last.score;
+      // Every method meets the same starts at the same step, and evaluating never disturbs training's streams.
+      const stream = random.split("evaluation").split(step);
+      const [policy, starts] = [policyNow(stream.split("policy")), stream.split("starts")];
+      let total = 0;
+      for (let episode = 0; episode < episodes; episode++) total += await playEpisode(env, policy, starts.uint32());
+      return Object.assign(last, { step, score: total / episodes }).score;
+    },
+  };
+}
+
+/**
+ * The first `steps` steps of an episode, for a figure: each action, and the state or observation that it led to.
+ * Images are left out.
+ */
+export async function traceEpisode(
+  env: Env,
+  policy: Policy,
+  seed: number,
+  steps: number,
+): Promise<Record<string, number[]>> {
+  const trace = { tracedActions: [] as number[], tracedStates: [] as number[] };
+  let taken = 0;
+  await playEpisode(env, policy, seed, ({ observation, info }, action) => {
+    if (taken++ >= steps) return;
+    trace.tracedActions.push(...Array.from(action));
+    if (info?.state !== undefined) trace.tracedStates.push(info.state);
+    else if (!hasImages(env.spec)) trace.tracedStates.push(...observation);
+  });
+  return trace;
 }

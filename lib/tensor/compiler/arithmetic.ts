@@ -13,7 +13,8 @@ function unbroadcast(x: Node): Node {
   if (inner.op !== "Reshape") return inner;
   const source = inner.inputs[0];
   const added = inner.shape.length - source.shape.length;
-  return added > 0 && sameShape(inner.shape.slice(added), source.shape) ? source : inner;
+  const onlyAddsAxes = added > 0 && sameShape(inner.shape.slice(added), source.shape);
+  return onlyAddsAxes || sameShape(source.shape, [1]) ? source : inner;
 }
 
 function broadcastShape(operands: readonly Node[]): Shape {

@@ -47,6 +47,10 @@ export function reduce(op: string, x: Node, axes: readonly number[]): Node {
   return node(op, [x, integers(axes)], shape, x.dtype, { keepdims: 0 });
 }
 
+function isSquare(x: Node): boolean {
+  return x.op === "Mul" && x.inputs[0] === x.inputs[1];
+}
+
 export function sum(source: Node, axes: readonly number[]): Node {
   const x = source.dtype === "bool" ? cast(source, "int32") : source;
   const shape = withoutAxes(x.shape, axes);
@@ -55,11 +59,9 @@ export function sum(source: Node, axes: readonly number[]): Node {
   if (x.op === "Expand" && sizeOf(x.inputs[0].shape) === 1) {
     return expand(multiply(reshape(x.inputs[0], []), count), shape);
   }
-  if (x.op === "Mul" && x.inputs[0] === x.inputs[1] && sizeOf(shape) === 1) {
-    return reduce("ReduceSumSquare", x.inputs[0], axes);
-  }
   const [first, last] = [Math.min(...axes), Math.max(...axes)];
   const columns = sizeOf(x.shape.slice(last + 1));
+  if (isSquare(x) && sizeOf(shape) === 1) return reduce("ReduceSumSquare", x.inputs[0], axes);
   if (x.dtype !== "float32" || columns === 1 || last - first >= axes.length) return reduce("ReduceSum", x, axes);
   // Summing rows, as every bias gradient does, is up to 15 times faster when written as a product with ones.
   const leading = x.shape.slice(0, first);

@@ -28,10 +28,11 @@ const ALIGNMENT_BYTES = 16;
 
 const isSmall = (x: Node): boolean => sizeOf(x.shape) <= PACKING_LIMIT;
 
+/** A scalar arrives as a vector of one, and is computed with in that form, since that is how it is packed. */
 function placeholder(leaf: Leaf, index: number): Node {
-  if (typeof leaf === "number") return input(`in${index}`, [], "float32");
+  if (typeof leaf === "number") return input(`in${index}`, [1], "float32");
   const dtype = leaf.data instanceof Float32Array ? "float32" : leaf.data instanceof Int32Array ? "int32" : "uint8";
-  return input(`in${index}`, leaf.shape, dtype);
+  return input(`in${index}`, leaf.shape.length === 0 ? [1] : leaf.shape, dtype);
 }
 
 function offsetsOf(parts: readonly Node[]): number[] {
@@ -63,12 +64,13 @@ export function compile(fn: (...args: never) => unknown, args: readonly unknown[
       const traced = mapLeaves(args, isLeaf, (leaf) => {
         const parameter = placeholder(leaf, parameters.length);
         parameters.push(parameter);
-        return tensorOf(parameter.dtype === "uint8" ? cast(parameter, "float32") : parameter);
+        const shaped = reshape(parameter, typeof leaf === "number" ? [] : leaf.shape);
+        return tensorOf(shaped.dtype === "uint8" ? cast(shaped, "float32") : shaped);
       });
       return mapLeaves(fn(...(traced as never)), isTensor, (tensor) => {
         const value = cast(nodeOf(tensor), "float32");
         // An argument that is returned unchanged never enters the runtime.
-        if (value.op !== "Input" || value.shape.length === 0) results.add(value);
+        if (value.op !== "Input") results.add(value);
         return new Result(value);
       });
     });

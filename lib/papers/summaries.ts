@@ -1,0 +1,80 @@
+// From stored runs to the rows of figures and tables. Every interval here is a two-sided 95% t interval over seeds.
+import { meanInterval } from "../evaluation/statistics";
+import type { CurvePoint, PointEstimate } from "../report/charts";
+import { formatInterval, formatNumber } from "../report/format";
+import type { Table } from "../report/table";
+import type { RunResult } from "../runs/result";
+import type { ArmResults } from "./paper";
+import type { PublishedTable } from "./published";
+
+/** One number from one run. */
+export type Measure = (run: RunResult) => number;
+
+/** Names a task for a panel or a row. */
+export type TaskTitle = (task: string) => string;
+
+export function summarise(values: readonly number[]): { estimate: number; low: number; high: number } {
+  const { estimate, interval } = meanInterval(values);
+  return { estimate, low: interval[0], high: interval[1] };
+}
+
+/** "Mean and 95% interval over 20 seeds" */
+export function describeSeeds(arms: readonly ArmResults[]): string {
+  const counts = [...new Set(arms.map(({ runs }) => runs.length))].sort((a, b) => a - b);
+  return `Mean and 95% interval over ${counts.join(" or ")} seeds`;
+}
+
+/** Each arm's mean curve, as far as all its seeds reach. The seeds must share their x values. */
+export function meanCurves(
+  arms: readonly ArmResults[],
+  curve: string,
+  facetOf: (arm: ArmResults["arm"]) => string,
+): CurvePoint[] {
+  return arms.flatMap(({ arm, runs }) => {
+    const curves = runs.map((run) => run.curves[curve] ?? { x: [], y: [] });
+    const shortest = curves.reduce((a, b) => (b.x.length < a.x.length ? b : a));
+    return shortest.x.map((x, point) => {
+      const { estimate, low, high } = summarise(curves.map(({ y }) => y[point]));
+      return { label: arm.label, facet: facetOf(arm), x, y: estimate, low, high };
+    });
+  });
+}
+
+export function armEstimates(
+  arms: readonly ArmResults[],
+  measure: Measure,
+  title: TaskTitle,
+  published?: PublishedTable,
+): PointEstimate[] {
+  return arms.map(({ arm, runs }) => ({
+    label: arm.label,
+    facet: title(arm.task),
+    ...summarise(runs.map(measure)),
+    published: published?.values[arm.task]?.[arm.label],
+  }));
+}
+
+/** A row for each arm, ours beside the published value. */
+export function scoreTable(
+  caption: string,
+  arms: readonly ArmResults[],
+  measure: Measure,
+  options: { readonly title: TaskTitle; readonly digits: number; readonly published?: PublishedTable },
+): Table {
+  const { title, digits, published } = options;
+  const rows = armEstimates(arms, measure, title, published).map((row, index) => [
+    row.facet,
+    row.label,
+    formatInterval(row.estimate, row.low ?? NaN, row.high ?? NaN, digits),
+    ...(published ? [row.published === undefined ? null : formatNumber(row.published)] : []),
+    arms[index].runs.length,
+  ]);
+  const columns = [
+    "task",
+    "method",
+    "ours [95% interval]",
+    ...(published ? [`published (${published.source})`] : []),
+    "seeds",
+  ];
+  return { caption, columns, rows };
+}

@@ -1,0 +1,94 @@
+import type { Command } from "commander";
+import { formatNumber, formatPercent } from "../../lib/report/format";
+import { InputError, unknownName } from "../../lib/support/errors";
+import { ENGINES, measure, measureLoops, type Measurement, productRate } from "../bench/engines";
+import { profile } from "../bench/profile";
+import { sacProductFlops, WORKLOADS } from "../bench/workloads";
+import { aligned, note, print, printJson } from "./output";
+
+interface BenchOptions {
+  readonly engines?: string;
+  readonly seconds: string;
+  readonly loop?: boolean;
+  readonly profile?: boolean;
+  readonly json?: boolean;
+}
+
+/** For `sac-256` on the compiled engine: the rate of its matrix products over the whole update, and this core's best. */
+type Row = Measurement & { readonly gflops?: number; readonly coreGflops?: number };
+
+/** Below this share of a core, something else was running. */
+const UNDISTURBED = 0.9;
+
+export function register(program: Command): void {
+  program
+    .command("bench")
+    .description("time our engine beside its peers, on one thread each")
+    .argument("[workloads...]", `any of ${Object.keys(WORKLOADS).join(", ")}; by default all`)
+    .option(
+      "--engines <list>",
+      `any of ${ENGINES.join(",")}; JAX and PyTorch install on first use, which takes gigabytes`,
+    )
+    .option("--seconds <n>", "how long to time each for", "3")
+    .option("--loop", "also time SAC's whole loop on Hopper beside Stable-Baselines3")
+    .option("--profile", "instead, show where the compiled engine spends its time")
+    .option("--json", "print only JSON")
+    .action((workloads: string[], options: BenchOptions) => bench(workloads, options));
+}
+
+function chosen<Name extends string>(kind: string, given: readonly string[], known: readonly Name[]): readonly Name[] {
+  for (const name of given) if (!known.includes(name as Name)) throw unknownName(kind, name, known);
+  return given.length > 0 ? known.filter((name) => given.includes(name)) : known;
+}
+
+async function bench(names: readonly string[], options: BenchOptions): Promise<void> {
+  const workloads = chosen("workload", names, Object.keys(WORKLOADS));
+  const engines = chosen("engine", options.engines?.split(",").map((name) => name.trim()) ?? [], ENGINES);
+  const seconds = Number(options.seconds);
+  if (!(seconds > 0 && seconds <= 600)) {
+    throw new InputError(`--seconds must be a number above 0 and at most 600, not ${JSON.stringify(options.seconds)}.`);
+  }
+  if (options.profile) {
+    const times = workloads.flatMap(profile);
+    const lines = times.map(({ workload, operator, nodes, ms }) => [workload, operator, String(nodes), ms.toFixed(3)]);
+    return options.json ? printJson(times) : print(...aligned([["workload", "operator", "nodes", "ms"], ...lines]));
+  }
+
+  const rows: Row[] = [];
+  for (const workload of workloads) {
+    for (const engine of engines) {
+      note(`Timing ${workload} on ${engine}.`);
+      const row = await measure(engine, workload, seconds);
+      if (workload !== "sac-256" || engine !== "compiled") rows.push(row);
+      else
+        rows.push({
+          ...row,
+          gflops: sacProductFlops(256) / row.msPerUpdate / 1e6,
+          coreGflops: await productRate(engines, seconds),
+        });
+    }
+  }
+  if (options.loop) {
+    note("Timing SAC's loop on Hopper.");
+    rows.push(...(await measureLoops(5 * seconds)));
+  }
+  if (rows.some(({ cpuPerWall }) => cpuPerWall < UNDISTURBED))
+    note("The machine was not idle, so these times are too high.");
+  if (options.json) printJson(rows);
+  else print(...describe(rows));
+}
+
+function describe(rows: readonly Row[]): string[] {
+  const lines = rows.map(({ workload, engine, msPerUpdate }) => {
+    const ours = rows.find((row) => row.workload === workload && row.engine === "compiled");
+    return [workload, engine, formatNumber(msPerUpdate), ours ? formatNumber(msPerUpdate / ours.msPerUpdate, 2) : ""];
+  });
+  const rates = rows.flatMap(({ gflops, coreGflops }) =>
+    gflops && coreGflops
+      ? [
+          `sac-256 runs at ${formatNumber(gflops)} GFLOP/s: ${formatPercent(gflops / coreGflops)} of this core's ${formatNumber(coreGflops)}.`,
+        ]
+      : [],
+  );
+  return [...aligned([["workload", "engine", "ms an update", "times ours"], ...lines]), ...rates];
+}
