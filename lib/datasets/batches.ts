@@ -3,7 +3,7 @@ import type { Random } from "../tensor/random";
 import type { Dataset } from "./dataset";
 
 /** Below this many values, a loop copies a row faster than making a view of it does. */
-const SHORT_ROW = 96;
+const SHORT_ROW = 24;
 
 export type TransitionBatch = {
   /** [B, …observationShape] */
