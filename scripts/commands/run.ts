@@ -12,6 +12,7 @@ import { workspaceRoot } from "../../lib/runs/store";
 import { InputError, unknownName } from "../../lib/support/errors";
 import { currentDevice, setDevice } from "../../lib/tensor/device";
 import { executeNotebook } from "../notebook/execute";
+import { ensureJupyter } from "../notebook/jupyter";
 import { printVerdicts } from "./claims";
 import { chosenPapers, givenSettings, option, repeated, seedList } from "./options";
 import { aligned, counted, note, print, printJson, shortPath } from "./output";
@@ -71,6 +72,8 @@ async function run(ids: string[], options: Options): Promise<void> {
   if (options.dryRun) return reportCost(plan, designs, options);
 
   const notebooks = options.notebook ? designs.map(({ paper }) => ({ paper, notebook: notebookOf(paper) })) : [];
+  // A missing Python should show now, not after hours of training.
+  if (notebooks.length > 0) await ensureJupyter();
   note(`${counted(plan.runs.length, "run")}: ${plan.stored} stored, ${plan.jobs.length} to train.`);
   await trainPlan(plan, executor);
 
