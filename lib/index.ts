@@ -17,7 +17,8 @@ export { mlp, type MlpOptions } from "./nn/mlp";
 export { compose, type Network } from "./nn/network";
 export { polyak } from "./nn/target";
 
-export { NonFiniteActionError } from "./envs/checks";
+export { SimulatorError } from "./envs/bridge/process";
+export { chainMdp } from "./envs/chain";
 export type {
   Action,
   ActionSpace,
@@ -29,24 +30,27 @@ export type {
   Step,
   VectorEnv,
 } from "./envs/env";
+export { lavaMdp } from "./envs/lava";
 export { listEnvs, makeEnv, makeVectorEnv } from "./envs/registry";
 export {
   evaluateFiniteHorizon,
   optimiseFiniteHorizon,
+  tabularEnv,
   type TabularMdp,
   tabularMdp,
   valueIteration,
 } from "./envs/tabular";
 
-export { sampleTransitions } from "./datasets/batches";
+export { gatherTransitions, sampleRows, sampleTransitions } from "./datasets/batches";
 export type { Dataset } from "./datasets/dataset";
 export { datasetFromEpisodes, type Episode } from "./datasets/episodes";
-export { ACTOR_GOALS, sampleGoals, VALUE_GOALS } from "./datasets/goals";
+export { ACTOR_GOALS, sampleGoalRows, sampleGoals, VALUE_GOALS } from "./datasets/goals";
 export { listDatasets, loadDataset, loadDatasetForTask } from "./datasets/registry";
 export { ReplayBuffer } from "./datasets/replay";
 export { normalisedScore } from "./datasets/scores";
-export { episodeReturns, summariseDataset } from "./datasets/summary";
-export { sampleWindows } from "./datasets/windows";
+export { episodeReturns, observationStatistics, summariseDataset } from "./datasets/summary";
+export { actionsInUnitRange, relabelRewards, standardiseObservations, transformRewards } from "./datasets/transforms";
+export { gatherActionChunks, gatherWindows, sampleWindows } from "./datasets/windows";
 export { writeD4rl } from "./datasets/write";
 
 export {

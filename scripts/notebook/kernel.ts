@@ -64,7 +64,12 @@ function reportFailures(file: string): void {
     process.kill(process.pid, "SIGKILL");
   };
   report({});
-  process.on("unhandledRejection", (reason) => fail(`A promise that nothing awaited was rejected: ${inspect(reason)}`));
+  let isClosed = false;
+  process.on("unhandledRejection", (reason) => {
+    // tslab may still be sending its last status message when it closes its own sockets.
+    const isOwnSocket = isClosed && (reason as NodeJS.ErrnoException | undefined)?.message === "Socket is closed";
+    if (!isOwnSocket) fail(`A promise that nothing awaited was rejected: ${inspect(reason)}`);
+  });
   process.on("uncaughtException", (error) => fail(`A callback threw: ${inspect(error)}`));
 
   const handler = tslab.JupyterHandlerImpl.prototype;
@@ -85,6 +90,7 @@ function reportFailures(file: string): void {
   };
   // With its sockets closed, the kernel lives exactly as long as the work that cells left running.
   handler.close = function () {
+    isClosed = true;
     close.call(this);
     const late = (text: string | Uint8Array): boolean => {
       fail(`Output came after the last cell had ended, so an await is missing: ${Buffer.from(text).toString()}`);

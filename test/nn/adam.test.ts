@@ -69,7 +69,7 @@ test("memory is flat over 100,000 updates, which fit a line", () => {
   const collect = runInNewContext("gc");
   const random = Random.fromSeed(1);
   // Wide enough that its state crosses into the runtime as arrays of its own, as a real network's does.
-  const network = mlp({ inputs: 1, hidden: [800], outputs: 1 });
+  const network = mlp({ inputs: 1, hidden: [2800], outputs: 1 });
   const update = new Learner(trainable(network.initialise(random))).compile((state, x) => {
     const { next, loss } = minimise(state, { learningRate: 1e-4 }, (parameters) => ({
       loss: tf.mean(tf.squaredDifference(network.apply(parameters, x), tf.add(tf.mul(x, 3), 1))),
@@ -83,7 +83,7 @@ test("memory is flat over 100,000 updates, which fit a line", () => {
     return process.memoryUsage();
   };
   const [early, late] = [heldAfter(10_000), heldAfter(90_000)];
-  // Keeping one array an update would add 860 MB, and one small object 4 MB.
+  // Keeping one array an update would add 3 GB, and one small object 4 MB.
   assert.ok(late.rss - early.rss < 40e6, `resident memory grew by ${late.rss - early.rss} bytes`);
   assert.ok(late.heapUsed - early.heapUsed < 2e6, `the heap grew by ${late.heapUsed - early.heapUsed} bytes`);
   assert.ok(update(random.uniforms([2, 1])).loss < 1e-3);

@@ -29,7 +29,7 @@ onBothDevices("nested arguments and results keep their structure", () => {
     constant: tf.ones([2]),
     mode,
   }));
-  assert.deepEqual(f({ pair: [vector(1, 2), vector(10, 20)], unused: zeros([5000]) }, 2, "text"), {
+  assert.deepEqual(f({ pair: [vector(1, 2), vector(10, 20)], unused: zeros([9000]) }, 2, "text"), {
     sums: [vector(22, 44), scalar(3)],
     same: vector(10, 20),
     sameScalar: scalar(2),
@@ -57,7 +57,7 @@ test("a function is traced once for each shape and option, and a number is never
 
 test("a later call changes neither earlier results nor the arguments, also after a release", () => {
   const f = jit((small, large) => [tf.add(small, 1), tf.add(large, 1)]);
-  const inputs = [zeros([2]), zeros([5000])];
+  const inputs = [zeros([2]), zeros([9000])];
   const first = f(...inputs);
   releaseCompiled();
   const second = f(...first);
@@ -135,8 +135,8 @@ test("eager calls and traces leave no tensor behind", () => {
 
 test("the compiler folds a dense layer into one operator, shares repeats and drops what is unused", () => {
   const layer = (x, w, b) => tf.relu(tf.add(tf.matMul(x, w), b));
-  const f = (...args) => (tf.exp(args[0]), tf.mul(tf.add(layer(...args), layer(...args)), tf.ones([64, 64])));
-  const { operators } = compile(f, [zeros([64, 64]), zeros([64, 64]), zeros([64])]).session.model;
+  const f = (...args) => (tf.exp(args[0]), tf.mul(tf.add(layer(...args), layer(...args)), tf.ones([99, 99])));
+  const { operators } = compile(f, [zeros([99, 99]), zeros([99, 99]), zeros([99])]).session.model;
   assert.deepEqual(
     operators.map(({ op }) => op),
     ["FusedGemm", "Add"],

@@ -21,7 +21,7 @@ export function isTensor(value: unknown): value is tf.Tensor {
 }
 
 /** Crossing into the runtime costs microseconds an array, so arrays up to this size cross together in one. */
-const PACKING_LIMIT = Number(process.env.PL ?? 2048);
+const PACKING_LIMIT = 8192;
 
 /** The runtime's sums are grouped by address, so the same values must always arrive aligned alike. */
 const ALIGNMENT_BYTES = 16;

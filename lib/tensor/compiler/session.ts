@@ -1,7 +1,8 @@
 // ONNX Runtime's public API wraps a synchronous native call in a promise and a turn of the event loop.
 // Calling the binding itself keeps jit synchronous; it is the reason that the package's version is pinned exactly.
 import { messageOf } from "../../support/errors";
-import type { NdData, Shape } from "../ndarray";
+import { type NdData, type Shape, sizeOf } from "../ndarray";
+import { noteAllocation } from "./garbage";
 import { encodeModel, type Model } from "./onnx";
 
 export interface Feed {
@@ -43,6 +44,7 @@ const openSessions = new Set<WeakRef<Session>>();
 export class Session {
   private native: NativeSession | undefined;
   private readonly fetches: Record<string, null>;
+  private readonly outputBytes: number;
 
   /** @param profile where the runtime writes its time for each operator, as a prefix of a file name */
   constructor(
@@ -50,9 +52,11 @@ export class Session {
     private readonly profile?: string,
   ) {
     this.fetches = Object.fromEntries(model.outputs.map(({ name }) => [name, null]));
+    this.outputBytes = model.outputs.reduce((total, { shape }) => total + 4 * sizeOf(shape), 0);
   }
 
   run(feeds: Record<string, Feed>): Record<string, { data: Float32Array }> {
+    noteAllocation(this.outputBytes);
     return (this.native ??= this.load()).run(feeds, this.fetches, {});
   }
 
