@@ -12,6 +12,8 @@ let collect: Collect | undefined;
 let allocated = 0;
 
 function collector(): Collect {
+  // V8 counts those arrays against its heap's limit, which it otherwise sets barely above a quiet heap's size.
+  setFlagsFromString("--heap-growing-percent=300");
   setFlagsFromString("--expose-gc");
   return runInNewContext("gc") as Collect;
 }
