@@ -1,14 +1,16 @@
 import type { Command } from "commander";
 import { formatNumber, formatPercent } from "../../lib/report/format";
 import { InputError, unknownName } from "../../lib/support/errors";
-import { ENGINES, measure, measureLoops, type Measurement, productRate } from "../bench/engines";
+import { type Engine, ENGINES, measure, measureLoops, type Measurement, productRate } from "../bench/engines";
 import { profile } from "../bench/profile";
 import { sacProductFlops, WORKLOADS } from "../bench/workloads";
+import { wholeNumber } from "./options";
 import { aligned, note, print, printJson } from "./output";
 
 interface BenchOptions {
   readonly engines?: string;
   readonly seconds: string;
+  readonly rounds: number;
   readonly loop?: boolean;
   readonly profile?: boolean;
   readonly json?: boolean;
@@ -29,7 +31,8 @@ export function register(program: Command): void {
       "--engines <list>",
       `any of ${ENGINES.join(",")}; JAX and PyTorch install on first use, which takes gigabytes`,
     )
-    .option("--seconds <n>", "how long to time each for", "3")
+    .option("--seconds <n>", "how long to time each for, in each round", "2")
+    .option("--rounds <n>", "how often to time each; the median round is reported", wholeNumber(1), 3)
     .option("--loop", "also time SAC's whole loop on Hopper beside Stable-Baselines3")
     .option("--profile", "instead, show where the compiled engine spends its time")
     .option("--json", "print only JSON")
@@ -54,28 +57,39 @@ async function bench(names: readonly string[], options: BenchOptions): Promise<v
     return options.json ? printJson(times) : print(...aligned([["workload", "operator", "nodes", "ms"], ...lines]));
   }
 
-  const rows: Row[] = [];
-  for (const workload of workloads) {
-    for (const engine of engines) {
-      note(`Timing ${workload} on ${engine}.`);
-      const row = await measure(engine, workload, seconds);
-      if (workload !== "sac-256" || engine !== "compiled") rows.push(row);
-      else
-        rows.push({
-          ...row,
-          gflops: sacProductFlops(256) / row.msPerUpdate / 1e6,
-          coreGflops: await productRate(engines, seconds),
-        });
+  // Engines take turns, so that a slow minute of the machine falls on all of them.
+  const all: Row[] = [];
+  for (let round = 1; round <= options.rounds; round++) {
+    for (const workload of workloads) {
+      note(`Round ${round} of ${options.rounds}: ${workload}.`);
+      for (const engine of engines) all.push(await measureWithRate(engine, workload, engines, seconds));
     }
+    if (options.loop) all.push(...(await measureLoops(3 * seconds)));
   }
-  if (options.loop) {
-    note("Timing SAC's loop on Hopper.");
-    rows.push(...(await measureLoops(5 * seconds)));
-  }
+  const rows = all.slice(0, all.length / options.rounds).map(({ workload, engine }) => {
+    const rounds = all.filter((row) => row.workload === workload && row.engine === engine);
+    rounds.sort((a, b) => a.msPerUpdate - b.msPerUpdate);
+    return { ...rounds[Math.floor(rounds.length / 2)], rounds: rounds.map((row) => row.msPerUpdate) };
+  });
   if (rows.some(({ cpuPerWall }) => cpuPerWall < UNDISTURBED))
     note("The machine was not idle, so these times are too high.");
   if (options.json) printJson(rows);
   else print(...describe(rows));
+}
+
+async function measureWithRate(
+  engine: Engine,
+  workload: string,
+  engines: readonly Engine[],
+  seconds: number,
+): Promise<Row> {
+  const row = await measure(engine, workload, seconds);
+  if (workload !== "sac-256" || engine !== "compiled") return row;
+  return {
+    ...row,
+    gflops: sacProductFlops(256) / row.msPerUpdate / 1e6,
+    coreGflops: await productRate(engines, seconds / 2),
+  };
 }
 
 function describe(rows: readonly Row[]): string[] {

@@ -261,9 +261,3 @@ export function atariTable(results: Results): Table {
     rows,
   };
 }
-
-/** The mean score of an arm, for the notebook's prose. */
-export function meanScore(results: Results, experiment: string, task: string, label: string): number {
-  const measure = task.startsWith("chain") ? chainArea : task.startsWith("lava") ? lavaArea : pendulumScore;
-  return mean(results.runs(experiment, task, label).map(measure));
-}

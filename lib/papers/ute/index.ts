@@ -5,6 +5,7 @@ import { claims } from "./claims";
 import { lavaExperiments } from "./lava";
 import { pendulumExperiment } from "./pendulum";
 
+export * as commentary from "./commentary";
 export * as figures from "./figures";
 export { chainSettings } from "./chain";
 export { lavaSettings } from "./lava";
