@@ -17,11 +17,32 @@ export function stopGradient<T extends tf.Tensor>(x: T): T {
   }
 }
 
+/**
+ * An operation that saves its own result for the reverse pass, as tanh does, records that copy before it records
+ * itself. Left in that order, a second derivative would silently lose every term that passes through the copy.
+ */
+function putTapeInOrder(): void {
+  const tape = tf.engine().state.activeTape;
+  const madeAt = new Map(tape.flatMap(({ outputs }, index) => outputs.map(({ id }) => [id, index] as const)));
+  const places = new Map(
+    tape.map((entry, index) => {
+      const afterInputs = Object.values(entry.inputs).map(({ id }) => (madeAt.get(id) ?? -1) + 0.5);
+      return [entry, Math.max(index, ...afterInputs)];
+    }),
+  );
+  tape.sort((a, b) => (places.get(a) ?? 0) - (places.get(b) ?? 0));
+}
+
 /** cotangentᵀ ∂f/∂x, which is zero where `f` does not use `x`. */
 function pullBack(f: (x: tf.Tensor) => tf.Tensor, x: tf.Tensor, cotangent?: tf.Tensor): tf.Tensor {
   // A copy, so that uses of `x` that `f` merely closes over count as constants.
   const variable = tf.clone(x);
-  const { grads } = tf.engine().gradients(() => f(variable), [variable], cotangent, true);
+  const forward = (): tf.Tensor => {
+    const y = f(variable);
+    putTapeInOrder();
+    return y;
+  };
+  const { grads } = tf.engine().gradients(forward, [variable], cotangent, true);
   return grads[0] ?? tf.zerosLike(x);
 }
 

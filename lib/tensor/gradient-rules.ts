@@ -60,6 +60,28 @@ for (const [kernelName, input, join] of [
   });
 }
 
+// Two gradients are kernels themselves, which need one in turn for second derivatives.
+replaceGradient({
+  kernelName: tf.Conv2DBackpropFilter,
+  inputsToSave: ["x", "dy"],
+  gradFunc: (gradient, saved, attributes) => {
+    const [x, dy, filter] = [...saved, gradient] as tf.Tensor4D[];
+    const { strides, pad } = attributes as unknown as tf.Conv2DBackpropFilterAttrs;
+    return {
+      x: () => tf.conv2dTranspose(dy, filter, x.shape, strides, pad),
+      dy: () => tf.conv2d(x, filter, strides, pad),
+    };
+  },
+});
+replaceGradient({
+  kernelName: tf.EluGrad,
+  inputsToSave: ["dy", "y"],
+  gradFunc: (gradient, [dy, y]) => ({
+    dy: () => tf.mul(gradient as tf.Tensor, tf.minimum(tf.add(y, 1), 1)),
+    y: () => tf.mul(tf.mul(gradient as tf.Tensor, dy), tf.step(tf.neg(y))),
+  }),
+});
+
 // These stock rules fail when an operand is broadcast.
 const PARTIALS: Readonly<Record<string, (a: tf.Tensor, b: tf.Tensor) => [tf.Tensor, tf.Tensor]>> = {
   [tf.Maximum]: (a, b) => [tf.greaterEqual(a, b), tf.less(a, b)],

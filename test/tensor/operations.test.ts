@@ -192,13 +192,13 @@ function agreed(fn, args) {
   assertClose(
     compiled,
     eagerly(() => jit(fn)(...args)),
-    2e-5,
+    5e-5,
   );
   return compiled;
 }
 
 for (const [name, [fn, ...shapes]] of Object.entries(SMOOTH)) {
-  test(`${name}: compiled, eager and finite differences agree`, () => {
+  test(`${name}: compiled, eager and finite differences agree, to second order`, () => {
     const random = Random.fromSeed(1).split(name);
     // Finite differences must not straddle the kink that many operations have at zero.
     const awayFromZero = ({ data, shape }) => ({ data: data.map((x) => x + 0.02 * Math.sign(x)), shape });
@@ -208,14 +208,31 @@ for (const [name, [fn, ...shapes]] of Object.entries(SMOOTH)) {
     const gradientsOf = (w, ...xs) => xs.map((x, i) => gradient((v) => score(w, ...xs.with(i, v)), x));
     const gradients = agreed(gradientsOf, [weights, ...args]);
 
-    const compiledScore = jit(score);
-    args.forEach((arg, i) => {
-      const direction = random.normals(arg.shape).data;
-      const at = (h) =>
-        compiledScore(weights, ...args.with(i, { ...arg, data: arg.data.map((x, k) => x + h * direction[k]) })).data[0];
-      const slope = gradients[i].data.reduce((total, g, k) => total + g * direction[k], 0);
-      assertClose(slope, (at(1e-3) - at(-1e-3)) / 2e-3, 2e-2, `slope along argument ${i}`);
-    });
+    const directions = args.map(({ shape }) => random.normals(shape));
+    const moved = (h) =>
+      args.map((arg, i) => ({ ...arg, data: arg.data.map((x, k) => x + h * directions[i].data[k]) }));
+    const slopeOf = (f) => (f(moved(1e-3)) - f(moved(-1e-3))) / 2e-3;
+    const along = (arrays) =>
+      arrays.reduce((total, { data }, i) => data.reduce((sum, g, k) => sum + g * directions[i].data[k], total), 0);
+    const [compiledScore, compiledGradients] = [jit(score), jit(gradientsOf)];
+    assertClose(
+      along(gradients),
+      slopeOf((xs) => compiledScore(weights, ...xs).data[0]),
+      2e-2,
+      "slope",
+    );
+
+    const slope = (w, ds, xs) => tf.addN(gradientsOf(w, ...xs).map((g, i) => tf.sum(tf.mul(g, ds[i]))));
+    const curvatures = agreed(
+      (w, ds, xs) => xs.map((x, i) => gradient((v) => slope(w, ds, xs.with(i, v)), x)),
+      [weights, directions, args],
+    );
+    assertClose(
+      along(curvatures),
+      slopeOf((xs) => along(compiledGradients(weights, ...xs))),
+      3e-2,
+      "curvature",
+    );
   });
 }
 

@@ -1,4 +1,4 @@
-// Atari, at `paper` scale only: one run takes most of a core-day. `smoke` tries the same arms on a lava grid.
+// Atari, at `paper` scale only: one run takes up to four core-days. `smoke` tries the same arms on a lava grid.
 import type { Settings } from "../../algorithms/method";
 import { type Arm, type Experiment, reportedSeeds, type Scale } from "../paper";
 import { publishedTables } from "../published";
@@ -67,7 +67,7 @@ const sweeps = (): Variant[] => [
   ...[2, 4, 6, 8].map((length): Variant => [variant("Fixed repeat", "j", length), "dar", { lengths: [length] }]),
 ];
 
-const CORE_HOURS: Readonly<Record<string, number>> = { ute: 45, "bootstrapped-dqn": 35, temporl: 20 };
+const CORE_HOURS: Readonly<Record<string, number>> = { ute: 100, "bootstrapped-dqn": 70, temporl: 30 };
 
 /** Each game with the μ and λ that did best in the paper's sweeps, which is how its Table 10 chooses them. */
 export function atariGames(): [string, Best][] {
@@ -82,7 +82,7 @@ function onEveryGame(variants: (best: Best) => Variant[], seeds: number): Arm[] 
       task: atariTask(game),
       settings: { ...atariSettings(method, game), ...changes },
       seeds: reportedSeeds(seeds),
-      coreSeconds: label === RANDOM ? 100 : 3600 * (CORE_HOURS[method] ?? 10),
+      coreSeconds: label === RANDOM ? 100 : 3600 * (CORE_HOURS[method] ?? 15),
     })),
   );
 }

@@ -9,7 +9,7 @@ interface Size {
   readonly hidden: readonly number[];
   readonly batchSize: number;
   readonly budget: Settings;
-  /** Of a DDPG run. Heads make one about half as dear again. */
+  /** Of a DDPG run. Heads make one up to twice as dear. */
   readonly coreSeconds: number;
 }
 
@@ -19,11 +19,11 @@ const SIZES: Readonly<Record<Scale, Size>> = {
     budget: { steps: 90, learningStarts: 60, evaluateEvery: 30, evaluationEpisodes: 1 },
   },
   laptop: {
-    ...{ seeds: 5, maxLengths: [2, 8], hidden: [64, 64], batchSize: 64, coreSeconds: 7 },
+    ...{ seeds: 5, maxLengths: [2, 8], hidden: [64, 64], batchSize: 64, coreSeconds: 13 },
     budget: { steps: 15_000, evaluateEvery: 500, evaluationEpisodes: 5 },
   },
   paper: {
-    ...{ seeds: 20, maxLengths: [2, 4, 6, 8], hidden: [400, 300], batchSize: 256, coreSeconds: 330 },
+    ...{ seeds: 20, maxLengths: [2, 4, 6, 8], hidden: [400, 300], batchSize: 256, coreSeconds: 400 },
     budget: { steps: 30_000, evaluateEvery: 250, evaluationEpisodes: 10 },
   },
 };
