@@ -58,14 +58,13 @@ export function chainExperiments(scale: Scale): Experiment[] {
   ];
   const lengths = isSmoke ? [10] : CHAIN_LENGTHS;
   const focus = isSmoke ? 10 : 50;
-  const sweptLengths = scale === "paper" ? lengths : [focus];
 
   const everyScale: Experiment[] = [
     { id: "chain", title: "Table 1: the chain", arms: lengths.flatMap((length) => table1(length)) },
     {
       id: "chain-lambda",
       title: "Table 8: λ on the chain",
-      arms: sweptLengths.flatMap((length) =>
+      arms: lengths.flatMap((length) =>
         (isSmoke ? [-2, 2] : CHAIN_LAMBDAS).map((lambda) => arm(uteAt(lambda), "ute", length, { lambda: [lambda] })),
       ),
     },
@@ -75,9 +74,17 @@ export function chainExperiments(scale: Scale): Experiment[] {
       arms: [arm(MATCHED_TEMPORL, "temporl", focus, UTE_TRAINING)],
     },
     {
+      // The released script asks for 10 N episodes, but then reads its options again, which restores their default.
+      id: "chain-short-exploration",
+      title: "εz-greedy with ε falling over 100 episodes, as the released script ends up running it",
+      arms: lengths.map((length) => arm(EZ_GREEDY, "ez-greedy", length, { epsilonDuration: 100 })),
+    },
+    {
       id: "chain-as-printed",
       title: "The chain with the settings of Table 5",
-      arms: sweptLengths.flatMap((length) => table1(length, (method) => asPrinted(method, length))),
+      arms: (scale === "paper" ? lengths : [focus]).flatMap((length) =>
+        table1(length, (method) => asPrinted(method, length)),
+      ),
     },
   ];
   if (scale !== "paper") return everyScale;

@@ -46,6 +46,12 @@ export function chain(results: Results): string {
   );
 }
 
+export function shortExploration(results: Results): string {
+  const change = (length: number): string =>
+    `from ${onChain(results, EZ_GREEDY, "chain", length)} to ${onChain(results, EZ_GREEDY, "chain-short-exploration", length)} at N = ${length}`;
+  return `The shorter schedule takes εz-greedy ${change(50)} and ${change(70)}.`;
+}
+
 export function lambda(results: Results): string {
   const runs = (value: number): readonly RunResult[] => results.runs("chain-lambda", "chain-50", uteAt(value));
   const describe = (value: number): string =>

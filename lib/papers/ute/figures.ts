@@ -35,6 +35,16 @@ export function chainTable(results: Results): Table {
   });
 }
 
+export function shortExplorationTable(results: Results): Table {
+  const options = { title, digits: 3, published: published("chain") };
+  return scoreTable(
+    "εz-greedy with ε falling over 100 episodes",
+    results.arms("chain-short-exploration"),
+    chainArea,
+    options,
+  );
+}
+
 export function chainCurves(results: Results): FigureSpec {
   const arms = results.arms("chain");
   return learningCurves(

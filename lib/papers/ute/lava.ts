@@ -23,7 +23,7 @@ const BY_METHOD: Readonly<Record<string, Settings>> = {
   temporl: HOLDS,
   ute: { ...HOLDS, batchSize: 32 },
 };
-const CORE_SECONDS: Readonly<Record<string, number>> = { temporl: 30, ute: 130 };
+const CORE_SECONDS: Readonly<Record<string, number>> = { temporl: 30, ute: 100 };
 
 export function lavaSettings(
   method: string,
@@ -58,7 +58,7 @@ export function lavaExperiments(scale: Scale): Experiment[] {
     schedule?: keyof typeof SCHEDULES,
   ): Arm {
     const settings = { ...lavaSettings(method, episodes, schedule), ...changes };
-    return { label, method, task, settings, seeds, coreSeconds: ((CORE_SECONDS[method] ?? 45) * episodes) / 3000 };
+    return { label, method, task, settings, seeds, coreSeconds: ((CORE_SECONDS[method] ?? 30) * episodes) / 3000 };
   }
   const compared = (task: string, lambdas: readonly number[], schedule?: keyof typeof SCHEDULES): Arm[] => [
     arm(DDQN, "ddqn", task, {}, schedule),
