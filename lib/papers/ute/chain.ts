@@ -58,13 +58,14 @@ export function chainExperiments(scale: Scale): Experiment[] {
   ];
   const lengths = isSmoke ? [10] : CHAIN_LENGTHS;
   const focus = isSmoke ? 10 : 50;
+  const sweptLengths = scale === "paper" ? lengths : [focus];
 
   const everyScale: Experiment[] = [
     { id: "chain", title: "Table 1: the chain", arms: lengths.flatMap((length) => table1(length)) },
     {
       id: "chain-lambda",
       title: "Table 8: λ on the chain",
-      arms: lengths.flatMap((length) =>
+      arms: sweptLengths.flatMap((length) =>
         (isSmoke ? [-2, 2] : CHAIN_LAMBDAS).map((lambda) => arm(uteAt(lambda), "ute", length, { lambda: [lambda] })),
       ),
     },
@@ -82,9 +83,7 @@ export function chainExperiments(scale: Scale): Experiment[] {
     {
       id: "chain-as-printed",
       title: "The chain with the settings of Table 5",
-      arms: (scale === "paper" ? lengths : [focus]).flatMap((length) =>
-        table1(length, (method) => asPrinted(method, length)),
-      ),
+      arms: sweptLengths.flatMap((length) => table1(length, (method) => asPrinted(method, length))),
     },
   ];
   if (scale !== "paper") return everyScale;
