@@ -2,7 +2,10 @@ import * as tf from "@tensorflow/tfjs";
 import { regressionLoss, type RegressionLoss } from "../nn/losses";
 import { mlp, type MlpOptions } from "../nn/mlp";
 import { compose, type Network } from "../nn/network";
+import { jit } from "../tensor/jit";
+import type { NdArray } from "../tensor/ndarray";
 import type { Traced } from "../tensor/tree";
+import type { ActionValues } from "./loops/offline-probes";
 import type { Weights } from "./method";
 
 export interface StateAction {
@@ -22,6 +25,12 @@ export function critics(
   return compose({ body }, (parts, { observation, action }: StateAction) =>
     tf.reshape(parts.body(tf.concat([observation, action], 1)), [count, -1]),
   );
+}
+
+/** The mean of the critics whose present parameters `parametersNow` gives, compiled. */
+export function meanActionValues(ensemble: Critics, parametersNow: () => NdArray): ActionValues {
+  const values = jit((parameters: tf.Tensor, input: StateAction) => tf.mean(ensemble.apply(parameters, input), 0));
+  return (input) => values(parametersNow(), input).data;
 }
 
 /** The temporal-difference target R + γⁿ V(s′), with γⁿ and any termination already in `discount`. All are [B]. */

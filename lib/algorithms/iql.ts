@@ -12,7 +12,7 @@ import { polyak } from "../nn/target";
 import { together } from "../support/resumable";
 import type { NdArray } from "../tensor/ndarray";
 import type { Traced } from "../tensor/tree";
-import { critics, type Critics, tdTarget, valueLoss } from "./critics";
+import { critics, type Critics, meanActionValues, tdTarget, valueLoss } from "./critics";
 import type { TracedTransitions } from "./loops/off-policy";
 import {
   cosineDecay,
@@ -144,6 +144,7 @@ export function iqlAgent(
       value: learner.state.value.parameters,
       critics: learner.state.critics.parameters,
     }),
+    actionValues: meanActionValues(networks.critics, () => learner.state.critics.parameters),
   };
 }
 

@@ -4,6 +4,9 @@ import type { Resumable } from "../support/snapshot";
 import type { NdArray } from "../tensor/ndarray";
 import type { Random } from "../tensor/random";
 
+/** A run's fingerprint is the diagnostics of this many updates. */
+export const FINGERPRINT_UPDATES = 8;
+
 export type SettingValue = null | boolean | number | string | readonly number[] | readonly string[];
 export type Settings = Readonly<Record<string, SettingValue>>;
 
@@ -74,7 +77,13 @@ export interface Method<S extends Settings = Settings> {
   readonly title: string;
   /** A strict, flat object schema in which every setting has a default and a description. `steps` is the budget. */
   readonly settings: z.ZodType<S> & { readonly shape: Readonly<Record<string, z.ZodType>> };
-  readonly learnsFrom: "interaction" | "dataset";
+  /** `nothing` marks a step of an experiment, such as recording data, which `train` and `list` leave out. */
+  readonly learnsFrom: "interaction" | "dataset" | "nothing";
+  /**
+   * For a method whose first updates do not use all its losses: settings under which `FINGERPRINT_UPDATES` updates do.
+   * The fingerprint is then taken with these.
+   */
+  rehearsal?(settings: S): S;
   /** Throws an `InputError` that gives the reason if the task or the dataset does not suit the method. */
   start(context: TrainingContext<S>): Promise<Training>;
   policy(settings: S, env: EnvSpec, weights: Weights, random: Random): Policy;

@@ -1,5 +1,6 @@
 import { unknownName } from "../support/errors";
 import { bc } from "./bc";
+import { collectMethod } from "./collect";
 import { dar } from "./dar";
 import { ddpg, td3 } from "./ddpg";
 import { bootstrappedDqn, ddqn } from "./dqn";
@@ -17,6 +18,9 @@ export const METHODS: readonly Method[] = [
   ...[ddqn, bootstrappedDqn, ddpg, td3, sac, ppo],
   ...[bc, iql, td3Bc],
   ...[ute, uteDdpg, temporl, tDdpg, ezGreedy, dar, figar],
+  collectMethod(({ method, settings, env, weights }, random) =>
+    findMethod(method).policy(settings, env, weights, random),
+  ),
 ];
 
 export function findMethod(id: string): Method {

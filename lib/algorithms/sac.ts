@@ -9,7 +9,7 @@ import { compose, type Network } from "../nn/network";
 import { polyak } from "../nn/target";
 import { together } from "../support/resumable";
 import { jit } from "../tensor/jit";
-import { ndarray, type NdArray } from "../tensor/ndarray";
+import { ndarray, type NdArray, type NdData } from "../tensor/ndarray";
 import type { Random } from "../tensor/random";
 import type { Traced } from "../tensor/tree";
 import { critics, type Critics, tdTarget, valueLoss } from "./critics";
@@ -30,6 +30,7 @@ export const SAC_SETTINGS = {
   temperature: positive(1, "α at the start"),
   learnTemperature: flag(true, "Tune α towards the target entropy"),
   targetEntropy: optionalReal(null, "null means minus the number of action dimensions"),
+  sampleActions: flag(false, "The evaluated and saved policy draws its actions, in place of playing the mean"),
 };
 export type SacSettings = ValuesOf<typeof SAC_SETTINGS>;
 
@@ -75,6 +76,14 @@ function sample(
 ): ReturnType<typeof sampleTanhGaussian> {
   const { mean, logStd } = networks.actor.apply(actor, observation);
   return sampleTanhGaussian(mean, logStd, noise);
+}
+
+function compiledDraw(
+  networks: SacNetworks,
+): (actor: NdArray, observation: NdArray<NdData>, noise: NdArray) => NdArray {
+  return jit(
+    (actor: tf.Tensor, observation: tf.Tensor, noise: tf.Tensor) => sample(networks, actor, observation, noise).action,
+  );
 }
 
 /** @param noise standard normal [2, B, A], for the actions at s′ and at s */
@@ -128,9 +137,7 @@ export function sacLearner(settings: SacSettings, env: EnvSpec, random: Random):
   const update = learner.compile((state, batch: TracedTransitions, draws: tf.Tensor) =>
     sacUpdate(settings, networks, state, batch, draws),
   );
-  const act = jit(
-    (actor: tf.Tensor, observation: tf.Tensor, draw: tf.Tensor) => sample(networks, actor, observation, draw).action,
-  );
+  const act = compiledDraw(networks);
 
   return {
     ...together({ learner, exploration, noise }),
@@ -150,9 +157,17 @@ export const sac: Method = onlineMethod({
   settings: SAC_SETTINGS,
   agent: (context, env) => offPolicyAgent(context, env, sacLearner(context.settings, env, context.random)),
   policies(settings, env) {
-    const { actor } = sacNetworks(settings, vectorSize(env), continuousSize(env));
-    return networkPolicies(env, "actor", (parameters, observation) =>
-      tf.tanh(actor.apply(parameters, observation).mean),
-    );
+    const actionSize = continuousSize(env);
+    const networks = sacNetworks(settings, vectorSize(env), actionSize);
+    if (!settings.sampleActions) {
+      return networkPolicies(env, "actor", (parameters, observation) =>
+        tf.tanh(networks.actor.apply(parameters, observation).mean),
+      );
+    }
+    const draw = compiledDraw(networks);
+    return ({ actor }, random) => ({
+      reset: () => undefined,
+      act: (observation) => draw(actor, asBatch(env, observation), random.normals([1, actionSize])).data,
+    });
   },
 });

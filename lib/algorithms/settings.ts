@@ -69,6 +69,11 @@ export function optionalText(value: string | null, description: string): Setting
   return setting(z.string().min(1).nullable(), value, description);
 }
 
+/** Any number of texts, by default none. */
+export function texts(description: string): Setting<readonly string[]> {
+  return setting<readonly string[]>(z.array(z.string().min(1)), [], description);
+}
+
 /** The widths of hidden layers. */
 export function widths(value: readonly number[], description: string): Setting<readonly number[]> {
   return setting<readonly number[]>(z.array(z.int().min(1).max(WIDEST_LAYER)), value, description);
@@ -87,6 +92,15 @@ export function reals(value: readonly number[], description: string): Setting<re
 export function schemaOf<Values>(shape: ShapeOf<Values>): Setting<Values> & { shape: Record<string, z.ZodType> } {
   const schema = z.strictObject(shape as Record<string, z.ZodType>);
   return schema as unknown as ReturnType<typeof schemaOf<Values>>;
+}
+
+/** Shared settings, some of them under other defaults. */
+export function withDefaults<Shape extends Readonly<Record<string, z.ZodType>>>(
+  shared: Shape,
+  values: Partial<ValuesOf<Shape>>,
+): Shape {
+  const changed = Object.entries(values).map(([name, value]) => [name, withDefault(shared[name], value)]);
+  return { ...shared, ...Object.fromEntries(changed) } as Shape;
 }
 
 /** A shared setting, with its range and description, under another default. */

@@ -1,7 +1,8 @@
 // What methods need to know about a task. Agents act in [−1, 1] on every continuous axis.
 import type { Action, ActionSpace, ContinuousSpace, EnvSpec, Observation } from "../envs/env";
 import { InputError } from "../support/errors";
-import { type NdArray, type Shape, sizeOf } from "../tensor/ndarray";
+import { clamp } from "../support/numbers";
+import { type NdArray, sameShape, type Shape, sizeOf } from "../tensor/ndarray";
 
 /** Bytes laid out as [height, width, channels]. */
 export function hasImages(env: EnvSpec): boolean {
@@ -35,6 +36,13 @@ export function requireFixedGoal(env: EnvSpec): void {
   throw new InputError(`This method does not see goals, but ${env.id} sets one. Choose a task with a fixed goal.`);
 }
 
+/** @param role what the user called `other`, such as the name of a setting */
+export function requireSameSpaces(task: EnvSpec, other: EnvSpec, role: string): void {
+  const sameActions = JSON.stringify(task.action) === JSON.stringify(other.action);
+  if (sameActions && sameShape(task.observation.shape, other.observation.shape)) return;
+  throw new InputError(`The ${role} ${other.id} must have the observations and actions of ${task.id}.`);
+}
+
 export function discreteCount(env: EnvSpec): number {
   if (env.action.kind === "discrete") return env.action.count;
   throw new InputError(`This method needs discrete actions, but those of ${env.id} are continuous.`);
@@ -51,7 +59,7 @@ export function continuousSize(env: EnvSpec): number {
 }
 
 export function clipToUnit(value: number): number {
-  return Math.max(-1, Math.min(1, value));
+  return clamp(value, -1, 1);
 }
 
 function stretch({ low, high }: ContinuousSpace, action: Action): Action {

@@ -5,6 +5,7 @@ import type { EnvSpec } from "../envs/env";
 import { regressionLoss } from "../nn/losses";
 import { together } from "../support/resumable";
 import { stopGradient } from "../tensor/autodiff";
+import { meanActionValues } from "./critics";
 import { type ActorLoss, ddpgCore, ddpgNetworks, ddpgPolicies, TD3_UPDATE_SETTINGS } from "./ddpg";
 import {
   OFFLINE_SETTINGS,
@@ -46,6 +47,7 @@ export function td3BcAgent(
     ...together({ core }),
     update: () => core.update(sampleBatch(data, settings)),
     weights: () => core.weights(),
+    actionValues: meanActionValues(networks.critics, () => core.weights().critics),
   };
 }
 

@@ -72,6 +72,22 @@ export function lastRowOfEpisode({ episodeStarts }: Dataset, row: number): numbe
   return episodeStarts[high] - 1;
 }
 
+/** The first `count` episodes, sharing the arrays. */
+export function firstEpisodes(dataset: Dataset, count: number): Dataset {
+  if (count >= episodeCount(dataset)) return dataset;
+  const transitions = dataset.episodeStarts[count];
+  return {
+    ...dataset,
+    transitions,
+    nextRows: dataset.nextRows.subarray(0, transitions),
+    actions: dataset.actions.subarray(0, transitions * dataset.actionSize),
+    rewards: dataset.rewards.subarray(0, transitions),
+    terminated: dataset.terminated.subarray(0, transitions),
+    truncated: dataset.truncated.subarray(0, transitions),
+    episodeStarts: dataset.episodeStarts.subarray(0, count + 1),
+  };
+}
+
 /** Refuses data without trajectories for a `purpose` that follows them. */
 export function requireSequential(dataset: Dataset, purpose: string): void {
   if (dataset.isSequential) return;

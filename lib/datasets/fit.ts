@@ -1,4 +1,4 @@
-import type { EnvSpec } from "../envs/env";
+import { type ActionSpace, type EnvSpec, NO_TASK } from "../envs/env";
 import { InputError } from "../support/errors";
 import { sameShape, sizeOf } from "../tensor/ndarray";
 import { type Dataset, describeShape } from "./dataset";
@@ -13,6 +13,28 @@ export function checkDatasetFitsTask(dataset: Dataset, env: EnvSpec, options: Fi
   const reason = observationMisfit(dataset, env) ?? actionMisfit(dataset, env) ?? rewardMisfit(dataset, env, options);
   if (reason)
     throw new InputError(`The dataset ${JSON.stringify(dataset.name)} does not fit the task ${env.id}: ${reason}`);
+}
+
+/** Stored actions overshoot their bounds by rounding. */
+const UNIT_SLACK = 1e-3;
+
+/** What can be told of a task from its data alone. Actions lie within ±1 if all stored ones do, else in their range. */
+export function specOfDataset(dataset: Dataset): EnvSpec {
+  const { actions, actionSize, actionKind, observationShape, observations } = dataset;
+  const [low, high] = [Infinity, -Infinity].map((start) => new Array<number>(actionSize).fill(start));
+  for (let index = 0; index < actions.length; index++) {
+    const axis = index % actionSize;
+    low[axis] = Math.min(low[axis], actions[index]);
+    high[axis] = Math.max(high[axis], actions[index]);
+  }
+  if ([...low, ...high].every((bound) => Math.abs(bound) <= 1 + UNIT_SLACK) && actionKind === "continuous") {
+    low.fill(-1);
+    high.fill(1);
+  }
+  const action: ActionSpace =
+    actionKind === "discrete" ? { kind: "discrete", count: high[0] + 1 } : { kind: "continuous", low, high };
+  const dtype = observations instanceof Uint8Array ? "uint8" : "float32";
+  return { id: NO_TASK, observation: { shape: observationShape, dtype }, action };
 }
 
 function observationMisfit({ observationShape: stored }: Dataset, env: EnvSpec): string | undefined {

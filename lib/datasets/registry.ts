@@ -6,29 +6,21 @@ import { InputError } from "../support/errors";
 import { datasetFolder, publishedNames, whereabouts } from "./catalogue";
 import { type Dataset, DatasetFault, type LoadOptions } from "./dataset";
 import { checkDatasetFitsTask, type FitOptions } from "./fit";
+import { GENERATED_DATASETS } from "./generated";
 import { findSource, hashSource, readSource, type Source } from "./source";
-
-/** A dataset that code makes from a fixed seed. */
-export interface GeneratedDataset {
-  /** Raise it whenever `generate` would give other data: stored runs are keyed by it. */
-  readonly version: number;
-  generate(): Dataset | Promise<Dataset>;
-}
-
-const generatedDatasets = new Map<string, GeneratedDataset>([]);
 
 /** The generated datasets, then the published ones that are known by name, downloaded or not. */
 export function listDatasets(): string[] {
-  return [...generatedDatasets.keys(), ...publishedNames()];
+  return [...GENERATED_DATASETS.keys(), ...publishedNames()];
 }
 
 export function isDatasetAvailable(nameOrFile: string): boolean {
-  return generatedDatasets.has(nameOrFile) || findPath(nameOrFile) !== undefined;
+  return GENERATED_DATASETS.has(nameOrFile) || findPath(nameOrFile) !== undefined;
 }
 
 /** Equal for equal data wherever it lies, and different as soon as a byte of it changes. */
 export async function datasetIdentity(nameOrFile: string): Promise<string> {
-  const generated = generatedDatasets.get(nameOrFile);
+  const generated = GENERATED_DATASETS.get(nameOrFile);
   if (generated) return `generated:${nameOrFile}@${generated.version}`;
   return withSource(nameOrFile, (source) => `sha256:${hashSource(source)}`);
 }
@@ -39,7 +31,7 @@ export async function loadDataset(nameOrFile: string, options: LoadOptions = {})
   if (timeLimit !== undefined && !(Number.isInteger(timeLimit) && timeLimit > 0)) {
     throw new InputError(`A time limit must be a whole number of steps above 0, not ${timeLimit}.`);
   }
-  const generated = generatedDatasets.get(nameOrFile);
+  const generated = GENERATED_DATASETS.get(nameOrFile);
   if (generated) return generated.generate();
   return withSource(nameOrFile, (source) => readSource(source, nameOrFile, options));
 }

@@ -11,14 +11,21 @@ const d4rlReferences = new Map<string, ReferenceReturns>([
   ["Walker2d", { random: 1.629008, expert: 4592.3 }],
 ]);
 
-/** To be shown beside every normalised score. */
+/** The runner's are those of uniform actions and of its expert gait. The others make the score a rate of success. */
+const nativeReferences = new Map<string, ReferenceReturns>([
+  ["runner", { random: 1.52, expert: 29.26 }],
+  ["maze", { random: 0, expert: 1 }],
+  ["car", { random: 0, expert: 1 }],
+]);
+
+/** To be shown beside every normalised score on one of Gymnasium's tasks. */
 export const NORMALISED_SCORE_CAVEAT =
   "D4RL measured its reference returns on older versions of the simulator and tasks than Gymnasium's v4 and v5, " +
   "so this score is only approximately comparable with published ones.";
 
 export function referenceReturns(taskId: string): ReferenceReturns | undefined {
   const robot = /^gym:(\w+)-v[45]$/.exec(taskId)?.[1];
-  return robot === undefined ? undefined : d4rlReferences.get(robot);
+  return robot === undefined ? nativeReferences.get(taskId) : d4rlReferences.get(robot);
 }
 
 /** 100 (return − random) / (expert − random), or undefined for a task without reference returns. */

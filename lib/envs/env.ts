@@ -22,6 +22,9 @@ export type ContinuousSpace = {
 };
 export type ActionSpace = DiscreteSpace | ContinuousSpace;
 
+/** In place of a task's id: there is only a dataset, so a policy can be trained but not scored. */
+export const NO_TASK = "none";
+
 export type EnvSpec = {
   readonly id: string;
   readonly observation: ObservationSpace;

@@ -2,11 +2,14 @@ import { InputError, unknownName } from "../support/errors";
 import type { Snapshot } from "../support/snapshot";
 import { BridgedVectorEnv, type SimulatorOptions, singleEnv } from "./bridge/bridged-env";
 import { isBridgedId } from "./bridge/id";
+import { carDynamics } from "./car";
 import { chainEnv } from "./chain";
 import { mountainCarContinuousEnv, pendulumEnv } from "./classic-control";
-import type { Env, VectorEnv } from "./env";
+import { type Env, NO_TASK, type VectorEnv } from "./env";
 import { lavaEnv } from "./lava";
-import type { NativeEnv } from "./native";
+import { mazeDynamics } from "./maze";
+import { NativeEnv } from "./native";
+import { runnerDynamics } from "./runner";
 import { NativeVectorEnv } from "./vector";
 
 const nativeTasks = new Map<string, () => NativeEnv<Snapshot>>([
@@ -15,6 +18,10 @@ const nativeTasks = new Map<string, () => NativeEnv<Snapshot>>([
   ["lava-zigzag", () => lavaEnv("lava-zigzag")],
   ["pendulum", pendulumEnv],
   ["mountain-car-continuous", mountainCarContinuousEnv],
+  ["runner", () => new NativeEnv(runnerDynamics())],
+  ["runner-long", () => new NativeEnv(runnerDynamics("runner-long", 150))],
+  ["maze", () => new NativeEnv(mazeDynamics())],
+  ["car", () => new NativeEnv(carDynamics())],
 ]);
 
 const chainExamples = [10, 30, 50, 70].map((length) => `chain-${length}`);
@@ -44,6 +51,7 @@ function makeNative(id: string): NativeEnv<Snapshot> {
   if (chain) return chainEnv(Number(chain[1]));
   const make = nativeTasks.get(id);
   if (make) return make();
+  if (id === NO_TASK) throw new InputError(`"${id}" cannot be played. It serves only to train on a dataset, unscored.`);
   if (/^[^:]+-v\d+$/.test(id)) throw new InputError(`Unknown task "${id}". For Gymnasium's, write "gym:${id}".`);
   throw unknownName("task", id, listEnvs());
 }

@@ -10,8 +10,8 @@ export interface MlpOptions {
   readonly outputs?: number;
   /** Default `relu`. */
   readonly activation?: ActivationName;
-  /** LayerNorm after each activation. */
-  readonly layerNorm?: boolean;
+  /** LayerNorm after each activation, or `"before"` it. */
+  readonly layerNorm?: boolean | "before";
   /** Makes this many independent networks that run as one batched product. */
   readonly ensemble?: number;
   /** Default `fanInUniform`. */
@@ -47,10 +47,11 @@ export function mlp(options: MlpOptions): Network {
     let position = 0;
     const next = (): tf.Tensor => tensors[position++];
     const linear = (x: tf.Tensor): tf.Tensor => tf.add(tf.matMul(x, next()), next());
-    const features = hidden.reduce((x) => {
-      const activated = activate(linear(x));
-      return layerNorm ? tf.add(tf.mul(normalise(activated), next()), next()) : activated;
-    }, input);
+    const norm = (x: tf.Tensor): tf.Tensor => (layerNorm ? tf.add(tf.mul(normalise(x), next()), next()) : x);
+    const features = hidden.reduce(
+      (x) => (layerNorm === "before" ? activate(norm(linear(x))) : norm(activate(linear(x)))),
+      input,
+    );
     return outputs === undefined ? features : linear(features);
   });
 }

@@ -43,7 +43,7 @@ function judgeClaim(claim: Claim, results: StoredResults): ClaimVerdict {
   if (reason) checks = checks.map((check) => ({ ...check, verdict: "not-run" }));
 
   const verdict = combineVerdicts(checks);
-  const evidence = design.scale === "paper" && claim.evidence === "scaled-down" ? "paper-scale" : claim.evidence;
+  const evidence = design.scale === "paper" && claim.evidence !== "exact" ? "paper-scale" : claim.evidence;
   const seedCounts = checks.map((check) => check.seeds).filter((seeds) => seeds > 0);
   return {
     paper: design.paper.id,

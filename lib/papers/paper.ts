@@ -11,7 +11,7 @@ export type Evidence = "exact" | "paper-scale" | "scaled-down" | "stand-in";
 
 /** One method at one setting on one task, over several seeds. */
 export interface Arm {
-  /** Its name in figures and tables. With `task`, it is unique in the experiment. */
+  /** Its name in figures and tables. With its `problemOf`, it is unique in the experiment. */
   readonly label: string;
   readonly method: string;
   readonly task: string;
@@ -22,6 +22,11 @@ export interface Arm {
   readonly parents?: (seed: number) => Readonly<Record<string, RunSpec>>;
   /** Roughly what one run costs, for `--dry-run` and the time left where no seed is stored yet. */
   readonly coreSeconds: number;
+}
+
+/** What an arm is looked up by: its dataset if it has one, and else its task. */
+export function problemOf({ task, dataset }: Pick<Arm, "task" | "dataset">): string {
+  return dataset ?? task;
 }
 
 export interface Experiment {
@@ -40,9 +45,9 @@ export interface ArmResults {
 export interface Results {
   readonly scale: Scale;
   arms(experiment: string): readonly ArmResults[];
-  runs(experiment: string, task: string, label: string): readonly RunResult[];
+  runs(experiment: string, problem: string, label: string): readonly RunResult[];
   /** One value a seed. */
-  metric(experiment: string, task: string, label: string, metric: string): number[];
+  metric(experiment: string, problem: string, label: string, metric: string): number[];
 }
 
 export interface Claim {
@@ -50,7 +55,7 @@ export interface Claim {
   readonly statement: string;
   /** Where the paper makes it. */
   readonly source: string;
-  /** At `laptop` scale. At `paper` scale, `scaled-down` becomes `paper-scale`. */
+  /** At `laptop` scale. At `paper` scale, all but `exact` become `paper-scale`. */
   readonly evidence: Evidence;
   /** The rule: the claim is supported if every check is, and contradicted if any is. The first is the headline. */
   checks(results: Results): readonly Check[];

@@ -5,7 +5,16 @@ import type { RunResult } from "../runs/result";
 import { type RawSettings, interpretSettings, settingNames } from "../runs/settings";
 import { type DatasetIdentities, type Run, type RunSpec, resolveRun, withAncestors } from "../runs/spec";
 import { type Lookup, type Store, lookUp } from "../runs/store";
-import { type Arm, type ArmResults, type Experiment, type Paper, type Results, SCALES, type Scale } from "./paper";
+import {
+  type Arm,
+  type ArmResults,
+  type Experiment,
+  type Paper,
+  problemOf,
+  type Results,
+  SCALES,
+  type Scale,
+} from "./paper";
 import { PAPERS } from "./registry";
 
 /** The runs that were asked for are not all stored. */
@@ -75,8 +84,8 @@ function overriddenParents(parents: RunSpec["parents"], overrides: Overrides): R
 
 function requireDistinctArms(paper: Paper, { id, arms }: Experiment): void {
   const seen = new Set<string>();
-  for (const { label, task, seeds } of arms) {
-    const name = `"${label}" on ${task}`;
+  for (const { label, seeds, ...arm } of arms) {
+    const name = `"${label}" on ${problemOf(arm)}`;
     if (seen.has(name)) throw new Error(`${paper.id}: the experiment ${id} has two arms ${name}.`);
     if (new Set(seeds).size < seeds.length) throw new Error(`${paper.id}: the arm ${name} repeats a seed.`);
     seen.add(name);
@@ -136,16 +145,20 @@ export class StoredResults implements Results {
     return arms.map((entry) => ({ arm: entry.arm, runs: this.read(entry) }));
   }
 
-  runs(experiment: string, task: string, label: string): RunResult[] {
-    const name = (id: string, arm: Pick<Arm, "task" | "label">): string => `${id}/${arm.task}/${arm.label}`;
-    const wanted = name(experiment, { task, label });
+  runs(experiment: string, problem: string, label: string): RunResult[] {
+    const name = (id: string, arm: Arm): string => `${id}/${problemOf(arm)}/${arm.label}`;
+    const wanted = `${experiment}/${problem}/${label}`;
     const entry = this.design.arms.find((candidate) => name(candidate.experiment, candidate.arm) === wanted);
-    if (!entry) throw this.absent("arm", wanted, ({ id, arms }) => arms.map((arm) => name(id, arm)));
+    if (!entry) {
+      // An experiment that this scale lacks is the plainer reason.
+      if (!this.design.arms.some((candidate) => candidate.experiment === experiment)) this.arms(experiment);
+      throw this.absent("arm", wanted, ({ id, arms }) => arms.map((arm) => name(id, arm)));
+    }
     return this.read(entry);
   }
 
-  metric(experiment: string, task: string, label: string, metric: string): number[] {
-    return this.runs(experiment, task, label).map(({ metrics, status }) => {
+  metric(experiment: string, problem: string, label: string, metric: string): number[] {
+    return this.runs(experiment, problem, label).map(({ metrics, status }) => {
       if (Object.hasOwn(metrics, metric)) return metrics[metric];
       if (status === "diverged") return NaN;
       throw unknownName("metric", metric, Object.keys(metrics));
@@ -162,7 +175,7 @@ export class StoredResults implements Results {
     if (results.length < runs.length) {
       const stale = found.find((lookup) => lookup.stale)?.stale;
       const state = stale ? `stale (${stale}) or not stored` : "not stored";
-      const count = `${runs.length - results.length} of ${runs.length} runs of ${arm.label} on ${arm.task}`;
+      const count = `${runs.length - results.length} of ${runs.length} runs of ${arm.label} on ${problemOf(arm)}`;
       throw new NotRun(`In the experiment ${experiment}, ${count} are ${state}.`);
     }
     this.onRead?.(results);

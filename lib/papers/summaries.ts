@@ -4,7 +4,7 @@ import type { CurvePoint, PointEstimate } from "../report/charts";
 import { formatInterval, formatNumber } from "../report/format";
 import type { Table } from "../report/table";
 import type { RunResult } from "../runs/result";
-import type { ArmResults } from "./paper";
+import { type ArmResults, problemOf } from "./paper";
 import type { PublishedTable } from "./published";
 
 /** One number from one run. */
@@ -48,9 +48,9 @@ export function armEstimates(
 ): PointEstimate[] {
   return arms.map(({ arm, runs }) => ({
     label: arm.label,
-    facet: title(arm.task),
+    facet: title(problemOf(arm)),
     ...summarise(runs.map(measure)),
-    published: published?.values[arm.task]?.[arm.label],
+    published: published?.values[problemOf(arm)]?.[arm.label],
   }));
 }
 

@@ -1,4 +1,4 @@
-export const FINGERPRINT_UPDATES = 8;
+export { FINGERPRINT_UPDATES } from "../algorithms/method";
 
 /** Each diagnostic's values over the first few updates. */
 export type Fingerprint = Readonly<Record<string, readonly number[]>>;

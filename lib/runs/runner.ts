@@ -39,13 +39,13 @@ export interface Trained extends SavedPolicy, Parent {
 
 /** Trains one run to its end, in this process. */
 export async function trainRun(run: Run, options: RunOptions = {}): Promise<Trained> {
-  const { checkpointFile, resumeFrom, keepFinalState = false } = options;
+  const { checkpointFile, resumeFrom, keepFinalState = false, method = methodNamed(run.method) } = options;
   const clock = startClock(resumeFrom);
   const recorder = new RunRecorder();
   const identity = { key: run.key, spec: storedSpec(run) };
   const device = currentDevice();
 
-  const training = await start(run, recorder, options.parents ?? {}, options.method);
+  const training = await start(run, recorder, options.parents ?? {}, method);
   let ended: Parent;
   let outcome: Outcome;
   try {
@@ -66,8 +66,9 @@ export async function trainRun(run: Run, options: RunOptions = {}): Promise<Trai
 
   const { divergence, curves, updates, fingerprint } = recorder.recording;
   const { cpuSeconds, wallSeconds } = clock();
-  const hasParents = Object.keys(run.parents).length > 0;
-  const early = hasParents ? await fingerprintOfChild(run) : updates > 0 ? fingerprint : asFingerprint(outcome);
+  const needsRehearsal = Object.keys(run.parents).length > 0 || method.rehearsal !== undefined;
+  const own = updates > 0 ? fingerprint : asFingerprint(outcome);
+  const early = needsRehearsal ? await rehearsedFingerprint(run, method) : own;
   const result: RunResult = {
     ...identity,
     status: divergence ? "diverged" : "finished",
@@ -90,8 +91,12 @@ export async function trainRun(run: Run, options: RunOptions = {}): Promise<Trai
  * Runs the first few updates and gives their diagnostics, or the metrics if the run has no update at all.
  * Parents stop after their first few too: fully trained ones would be slow, and would differ between CPUs.
  */
-export async function replay(run: Run, control: Control = {}): Promise<Fingerprint> {
-  return rehearse(run, control, async (training, { recording }) =>
+export async function replay(
+  run: Run,
+  control: Control = {},
+  method: Method = methodNamed(run.method),
+): Promise<Fingerprint> {
+  return rehearse(run, method, control, async (training, { recording }) =>
     recording.updates > 0 ? recording.fingerprint : asFingerprint(await training.outcome()),
   );
 }
@@ -102,15 +107,15 @@ function asFingerprint({ metrics }: Outcome): Fingerprint {
 
 async function rehearse<Value>(
   run: Run,
+  method: Method,
   control: Control,
   collect: (training: Training, recorder: RunRecorder) => Promise<Value>,
 ): Promise<Value> {
   const parents: Record<string, Parent> = {};
-  for (const [name, parent] of Object.entries(run.parents)) {
-    parents[name] = await rehearse(parent, control, (training) => asParent(parent, training, true));
-  }
+  for (const [name, parent] of Object.entries(run.parents)) parents[name] = await rehearseParent(parent, control);
   const recorder = new RunRecorder();
-  const training = await start(run, recorder, parents);
+  const settings = method.rehearsal?.(run.settings) ?? run.settings;
+  const training = await start({ ...run, settings }, recorder, parents, method);
   try {
     await advance(training, recorder, FINGERPRINT_UPDATES, { signal: control.signal });
     return await collect(training, recorder);
@@ -119,9 +124,21 @@ async function rehearse<Value>(
   }
 }
 
-async function fingerprintOfChild(run: Run): Promise<Fingerprint | null> {
+/** Many runs in a row tend to have the same parent, such as the recording of a dataset. */
+let lastRehearsed: { readonly identity: string; readonly parent: Parent } | undefined;
+
+async function rehearseParent(run: Run, control: Control): Promise<Parent> {
+  const identity = `${run.key} ${currentDevice()}`;
+  if (lastRehearsed?.identity !== identity) {
+    const parent = await rehearse(run, methodNamed(run.method), control, (training) => asParent(run, training, true));
+    lastRehearsed = { identity, parent };
+  }
+  return structuredClone(lastRehearsed.parent);
+}
+
+async function rehearsedFingerprint(run: Run, method: Method): Promise<Fingerprint | null> {
   try {
-    return await replay(run);
+    return await replay(run, {}, method);
   } catch {
     // The method needs its parents finished. The run itself is sound, and `verify` lists it as unchecked.
     return null;
@@ -132,7 +149,7 @@ function start(
   run: Run,
   recorder: RunRecorder,
   parents: Readonly<Record<string, Parent>>,
-  method: Method = methodNamed(run.method),
+  method: Method,
 ): Promise<Training> {
   const { settings, task, dataset, unavailable } = run;
   if (unavailable) throw new InputError(unavailable);

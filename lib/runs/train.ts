@@ -2,6 +2,7 @@ import { existsSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Method, Settings } from "../algorithms/method";
+import { NO_TASK } from "../envs/env";
 import { InputError } from "../support/errors";
 import { tryLock } from "../support/lock";
 import { currentDevice } from "../tensor/device";
@@ -16,7 +17,8 @@ import { type Run, describeRun, resolveRun, settingsConflict } from "./spec";
 export interface TrainOptions extends Control {
   /** A method's id, or a method of your own. */
   readonly method: string | Method;
-  readonly task: string;
+  /** Without one, a method that learns from a dataset is trained but not scored. */
+  readonly task?: string;
   readonly dataset?: string;
   readonly settings?: Settings;
   /** 0 if left out. */
@@ -81,7 +83,7 @@ export function requireFolder(folder: string): void {
 }
 
 async function prepare({
-  task,
+  task = NO_TASK,
   dataset,
   settings = {},
   seed = 0,
@@ -90,6 +92,12 @@ async function prepare({
   const method = typeof options.method === "string" ? methodNamed(options.method) : options.method;
   if (method.learnsFrom === "dataset" && dataset === undefined) {
     throw new InputError(`${method.id} learns from a dataset. Name one with --dataset.`);
+  }
+  if (method.learnsFrom === "interaction" && task === NO_TASK) {
+    throw new InputError(`${method.id} learns by interacting with a task. Name one with --env.`);
+  }
+  if (method.learnsFrom === "nothing") {
+    throw new InputError(`${method.id} is a step of an experiment and trains no policy. See "replicate list".`);
   }
   const run = await resolveRun({ method: method.id, task, dataset, settings, seed }, new Map(), method);
   if (run.unavailable) throw new InputError(run.unavailable);

@@ -19,7 +19,8 @@ export function register(program: Command): void {
 }
 
 function listEverything(json: boolean): void {
-  const [papers, methods, envs, datasets] = [allPapers(), allMethods(), listEnvs(), listDatasets()];
+  const [papers, envs, datasets] = [allPapers(), listEnvs(), listDatasets()];
+  const methods = allMethods().filter(({ learnsFrom }) => learnsFrom !== "nothing");
   if (json) {
     return printJson({ papers: papers.map(({ id }) => id), methods: methods.map(({ id }) => id), envs, datasets });
   }
@@ -48,6 +49,6 @@ function listSettings(id: string, json: boolean): void {
   }));
   if (json) return printJson(settings);
   const rows = settings.map((row) => [row.name, String(row.default), `${row.description} (${row.values})`.trim()]);
-  print(`${method.title}, which learns from ${method.learnsFrom === "dataset" ? "a dataset" : "interaction"}`);
+  print(`${method.title}, which learns from ${method.learnsFrom === "dataset" ? "a dataset" : method.learnsFrom}`);
   print(...aligned([["setting", "default", "meaning"], ...rows]));
 }

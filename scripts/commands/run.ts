@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { judgeClaims } from "../../lib/papers/claims";
-import type { Paper } from "../../lib/papers/paper";
+import { type Paper, problemOf } from "../../lib/papers/paper";
 import { type Design, StoredResults, designOf, requireOverridesApply, runsOf } from "../../lib/papers/results";
 import { type Setup, destinationOf, scaleNamed, setupToEnvironment } from "../../lib/papers/setup";
 import { describeStale, planDesigns, trainPlan } from "../../lib/papers/training";
@@ -110,11 +110,11 @@ function reportCost(plan: Plan, designs: readonly Design[], { only, json }: Opti
   const arms = designs.flatMap(({ paper, arms }) =>
     arms
       .filter(({ experiment }) => only?.includes(experiment) ?? true)
-      .map(({ experiment, arm: { label, task }, runs }) => ({
+      .map(({ experiment, arm, runs }) => ({
         paper: paper.id,
         experiment,
-        task,
-        label,
+        task: problemOf(arm),
+        label: arm.label,
         runs: runs.length,
         toTrain: runs.filter(({ key }) => costs.has(key)).length,
         coreHours: runs.reduce((sum, { key }) => sum + (costs.get(key) ?? 0), 0) / 3600,

@@ -2,6 +2,7 @@ import { Console } from "node:console";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { NORMALISED_SCORE_CAVEAT } from "../../lib/datasets/scores";
+import { NO_TASK } from "../../lib/envs/env";
 import { withProgress } from "../../lib/papers/training";
 import { methodNamed } from "../../lib/runs/plugins";
 import { POLICY_FILE } from "../../lib/runs/policy";
@@ -14,7 +15,7 @@ import { givenSettings, option, wholeNumber } from "./options";
 import { aligned, note, print, printJson } from "./output";
 
 interface Options {
-  env: string;
+  env?: string;
   out: string;
   dataset?: string;
   steps?: string;
@@ -25,12 +26,14 @@ interface Options {
   json?: boolean;
 }
 
+const UNSCORED = "There is no task to play, so the policy was trained but not scored. --env names one.";
+
 export function register(program: Command): void {
   program
     .command("train")
     .description("train one method on one task, and save its policy; the same command resumes")
     .argument("<method>", 'see "replicate list"')
-    .requiredOption("--env <id>", "the task")
+    .option("--env <id>", "the task; without one, an offline method is trained but not scored")
     .option("--dataset <name|file>", "what an offline method learns from")
     .option("--steps <n>", "short for --set steps=n")
     .option("--seed <s>", "a whole number", wholeNumber(-Infinity), 0)
@@ -72,6 +75,7 @@ async function train(id: string, options: Options): Promise<void> {
     });
   }).finally(stopListening);
 
+  if (result.spec.task === NO_TASK) note(UNSCORED);
   const { metrics, status, divergence, weightsSha256, updates, cpuSeconds, device } = result;
   const policy = join(out, POLICY_FILE);
   if (options.json) {
@@ -81,5 +85,5 @@ async function train(id: string, options: Options): Promise<void> {
   print(`${describeRun(result.spec)}: ${status}${divergence ? ` (${divergence})` : ""}`);
   const scores = Object.entries(metrics).map(([name, value]) => [name, String(Number(value.toPrecision(6)))]);
   print(...aligned([...scores, ["weightsSha256", weightsSha256], ["policy", policy]]));
-  if ("normalisedScore" in metrics) note(NORMALISED_SCORE_CAVEAT);
+  if ("normalisedScore" in metrics && result.spec.task.startsWith("gym:")) note(NORMALISED_SCORE_CAVEAT);
 }

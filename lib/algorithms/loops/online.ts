@@ -4,11 +4,19 @@ import { makeEnv } from "../../envs/registry";
 import { InputError } from "../../support/errors";
 import { plain, together } from "../../support/resumable";
 import type { Resumable } from "../../support/snapshot";
-import { sameShape } from "../../tensor/ndarray";
 import type { Random } from "../../tensor/random";
 import type { Method, Outcome, Policy, Settings, Training, TrainingContext, Weights } from "../method";
-import { count, flag, optionalCount, optionalText, schemaOf, type ShapeOf, type ValuesOf } from "../settings";
-import { requireFixedGoal, toTaskUnits } from "../spaces";
+import {
+  count,
+  flag,
+  optionalCount,
+  optionalReal,
+  optionalText,
+  schemaOf,
+  type ShapeOf,
+  type ValuesOf,
+} from "../settings";
+import { requireFixedGoal, requireSameSpaces, toTaskUnits } from "../spaces";
 import { inTaskUnits, type PolicyMaker } from "./policies";
 import { evaluator, traceEpisode } from "./rollout";
 
@@ -17,6 +25,7 @@ export const ONLINE_SETTINGS = {
   episodes: optionalCount(null, "Stop after this many episodes, if that comes before `steps`"),
   evaluateEvery: optionalCount(5000, "Steps between evaluations; null evaluates only at the end"),
   evaluationEpisodes: count(10, "Episodes in each evaluation"),
+  stopAtReturn: optionalReal(null, "Stop at the first evaluation that reaches this mean return"),
   evaluationTask: optionalText(null, "A variant of the task to evaluate on, if not the task itself"),
   traceSteps: count(0, "Steps of one episode of the final policy to keep, for a figure", 0, 10_000),
   clipRewards: flag(false, "Learn from the sign of each reward, as is usual on Atari; scores stay unclipped"),
@@ -80,9 +89,11 @@ function train<S extends OnlineSettings>(
     /** The returns since the training curve's last point. */
     recent: { total: 0, episodes: 0, points: 0 },
     visits: [] as number[],
+    isGoodEnough: false,
   };
 
-  const progress = (): number => Math.max(now.step / settings.steps, now.episode / (settings.episodes ?? Infinity));
+  const progress = (): number =>
+    now.isGoodEnough ? 1 : Math.max(now.step / settings.steps, now.episode / (settings.episodes ?? Infinity));
 
   const policyNow = (stream: Random): Policy => inTaskUnits(makePolicy(agent.weights(), stream), env.spec);
   const scores = evaluator(evaluationEnv, settings.evaluationEpisodes, random, policyNow);
@@ -135,7 +146,9 @@ function train<S extends OnlineSettings>(
     const terminated = settings.timeLimitIsTerminal ? ended : step.terminated;
     agent.observe({ observation, action, reward, nextObservation: step.observation, terminated, ended }, now);
     if (settings.evaluateEvery !== null && now.step % settings.evaluateEvery === 0) {
-      recorder.curve("evaluationReturn", now.step, await scores.meanReturn(now.step));
+      const score = await scores.meanReturn(now.step);
+      recorder.curve("evaluationReturn", now.step, score);
+      now.isGoodEnough = score >= (settings.stopAtReturn ?? Infinity);
     }
   }
 
@@ -160,12 +173,6 @@ function train<S extends OnlineSettings>(
   };
 }
 
-function checkInterchangeable(task: EnvSpec, variant: EnvSpec): void {
-  const sameActions = JSON.stringify(task.action) === JSON.stringify(variant.action);
-  if (sameActions && sameShape(task.observation.shape, variant.observation.shape)) return;
-  throw new InputError(`The evaluationTask ${variant.id} must have the observations and actions of ${task.id}.`);
-}
-
 /** A method from its settings, its agent and its policy. */
 export function onlineMethod<S extends OnlineSettings & Settings>(
   description: { readonly id: string; readonly title: string; readonly settings: ShapeOf<S> } & OnlineDefinition<S>,
@@ -184,7 +191,7 @@ export function onlineMethod<S extends OnlineSettings & Settings>(
         for (const id of [context.task, context.settings.evaluationTask ?? context.task])
           opened.push(await makeEnv(id));
         requireFixedGoal(opened[0].spec);
-        checkInterchangeable(opened[0].spec, opened[1].spec);
+        requireSameSpaces(opened[0].spec, opened[1].spec, "evaluationTask");
         return train(context, description, opened[0], opened[1]);
       } catch (error) {
         for (const env of opened) await env.close();

@@ -1,0 +1,77 @@
+// The datasets that code makes, each from a fixed seed.
+import { Random } from "../../tensor/random";
+import type { Dataset } from "../dataset";
+import { datasetFromEpisodes, type Episode } from "../episodes";
+import { Recording } from "../recording";
+import { CLUSTER_BANDITS, clusterPulls, type Pull } from "./bandits";
+import { carBothSides, carSingleSide } from "./car";
+import { ENERGY_SETS } from "./energy-sets";
+import { mazeStitch } from "./maze";
+import { runnerMedium, runnerMediumExpert, runnerMediumReplay } from "./runner";
+
+export interface GeneratedDataset {
+  /** Raise it whenever `generate` would give other data: stored runs are keyed by it. */
+  readonly version: number;
+  generate(): Dataset;
+}
+
+type Entry = [string, GeneratedDataset];
+
+/** Datasets are read-only, so a process makes each one once. */
+function entry(name: string, version: number, make: (random: Random) => Dataset): Entry {
+  let made: Dataset | undefined;
+  return [name, { version, generate: () => (made ??= make(Random.fromSeed(0))) }];
+}
+
+function episodic(name: string, version: number, play: (random: Random) => Episode[]): Entry {
+  return entry(name, version, (random) => datasetFromEpisodes(name, play(random)));
+}
+
+/** Episodes of one step, all from the one state 0. */
+function banditDataset(name: string, rows: number, pull: (row: number) => Pull): Dataset {
+  const recording = new Recording({
+    format: "generated",
+    rows,
+    observationShape: [1],
+    byteObservations: false,
+    actionSize: 2,
+    integerActions: false,
+    hasRewards: true,
+    explicitNext: false,
+  });
+  for (let row = 0; row < rows; row++) {
+    const { action, reward } = pull(row);
+    recording.actions.set(action, 2 * row);
+    recording.rewards[row] = reward;
+  }
+  recording.terminated.fill(1);
+  recording.ends.fill(1);
+  return recording.finish(name);
+}
+
+export const GENERATED_DATASETS: ReadonlyMap<string, GeneratedDataset> = new Map([
+  episodic("runner-medium", 1, runnerMedium),
+  episodic("runner-medium-replay", 1, runnerMediumReplay),
+  episodic("runner-medium-expert", 1, runnerMediumExpert),
+  episodic("maze-stitch", 1, mazeStitch),
+  episodic("car-both-sides", 1, (random) => carBothSides(random, 250_000)),
+  episodic("car-single-side", 1, (random) => carSingleSide(random, 250_000)),
+  episodic("car-both-sides-small", 1, (random) => carBothSides(random, 25_000)),
+  episodic("car-single-side-small", 1, (random) => carSingleSide(random, 25_000)),
+  ...Object.entries(CLUSTER_BANDITS).map(([name, bandit]) =>
+    entry(name, 1, (random) => {
+      const pulls = clusterPulls(bandit, random);
+      return banditDataset(name, pulls.length, (row) => pulls[row]);
+    }),
+  ),
+  ...Object.entries(ENERGY_SETS).map(([name, draw]) =>
+    entry(name, 1, (random) => banditDataset(name, 1_000_000, () => draw(random))),
+  ),
+]);
+
+/** For figures and claims, which cannot wait for `loadDataset`. */
+export function generatedDataset(name: string): Dataset {
+  const generated = GENERATED_DATASETS.get(name);
+  if (!generated) throw new Error(`${name} is not a generated dataset.`);
+  return generated.generate();
+}

@@ -1,0 +1,33 @@
+export function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(most, value));
+}
+
+/** 0, …, count − 1 */
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}
+
+/** `count` evenly spaced numbers, both ends included. */
+export function linspace(first: number, last: number, count: number): number[] {
+  return range(count).map((index) => (count === 1 ? first : first + ((last - first) * index) / (count - 1)));
+}
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let index = 0; index < values.length; index++) total += values[index];
+  return total;
+}
+
+/** Probabilities in proportion to exp(sharpness · value). */
+export function softmax(values: ArrayLike<number>, sharpness: number = 1): number[] {
+  const scaled = Array.from(values, (value) => sharpness * value);
+  const largest = scaled.reduce((most, value) => Math.max(most, value), -Infinity);
+  const weights = scaled.map((value) => Math.exp(value - largest));
+  const total = sum(weights);
+  return weights.map((weight) => weight / total);
+}
+
+/** Shortens numbers that are stored only to be drawn or counted. */
+export function toDecimals(values: ArrayLike<number>, decimals: number): number[] {
+  return Array.from(values, (value) => Number(value.toFixed(decimals)) + 0);
+}
