@@ -37,3 +37,14 @@ export function categoricalEntropy(logits: tf.Tensor): tf.Tensor {
   const logProbabilities = tf.logSoftmax(logits);
   return tf.neg(tf.sum(tf.mul(tf.exp(logProbabilities), logProbabilities), -1));
 }
+
+/** KL(p ‖ q) between Gaussians with independent axes, summed over the last. */
+export function gaussianDivergence(
+  p: { readonly mean: tf.Tensor; readonly logStd: tf.Tensor },
+  q: { readonly mean: tf.Tensor; readonly logStd: tf.Tensor },
+): tf.Tensor {
+  const logRatio = tf.sub(p.logStd, q.logStd);
+  const shift = tf.mul(tf.sub(p.mean, q.mean), tf.exp(tf.neg(q.logStd)));
+  const spread = tf.add(tf.exp(tf.mul(logRatio, 2)), tf.square(shift));
+  return tf.sum(tf.sub(tf.mul(tf.sub(spread, 1), 0.5), logRatio), -1);
+}

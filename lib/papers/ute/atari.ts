@@ -1,8 +1,9 @@
 // Atari, at `paper` scale only: one run takes up to four core-days. `smoke` tries the same arms on a lava grid.
 import type { Settings } from "../../algorithms/method";
+import { variant } from "../labels";
 import { type Arm, type Experiment, reportedSeeds, type Scale } from "../paper";
 import { publishedTables } from "../published";
-import { DDQN, EZ_GREEDY, TEMPORL, uteAt, variant } from "./labels";
+import { DDQN, EZ_GREEDY, TEMPORL, uteAt } from "./labels";
 import { BRIDGE, lavaSettings } from "./lava";
 
 export const RANDOM = "Random";

@@ -1,7 +1,8 @@
 // The chain experiments. Settings are the released code's, which differ by method; Table 5 is the `as-printed` preset.
 import type { Settings } from "../../algorithms/method";
+import { variant } from "../labels";
 import { type Arm, type Experiment, reportedSeeds, type Scale } from "../paper";
-import { EZ_GREEDY, MATCHED_TEMPORL, TEMPORL, uteAt, variant } from "./labels";
+import { EZ_GREEDY, MATCHED_TEMPORL, TEMPORL, uteAt } from "./labels";
 
 export const CHAIN_LENGTHS: readonly number[] = [10, 30, 50, 70];
 export const CHAIN_LAMBDAS: readonly number[] = [-2, -1, 0, 1, 2];

@@ -1,13 +1,14 @@
 import { type LavaId, lavaLayouts, lavaMdp } from "../../envs/lava";
 import { mean } from "../../evaluation/statistics";
 import { atLeast, exact, exceeds, rankCorrelationAtLeast, within } from "../../evaluation/verdict";
+import { variant } from "../labels";
 import type { Claim, Results } from "../paper";
 import { publishedTables } from "../published";
 import type { Measure } from "../summaries";
 import { ATARI_BASELINES, atariGames, atariTask, N_STEP, ONE_STEP, RANDOM } from "./atari";
 import { CHAIN_LAMBDAS } from "./chain";
 import { propositionGap } from "./exact";
-import { DDQN, EZ_GREEDY, MATCHED_TEMPORL, TEMPORL, uteAt, variant } from "./labels";
+import { DDQN, EZ_GREEDY, MATCHED_TEMPORL, TEMPORL, uteAt } from "./labels";
 import { BRIDGE, ZIGZAG } from "./lava";
 import { atariScore, chainArea, coverage, lavaArea, meanHold, pendulumScore } from "./measures";
 

@@ -2,10 +2,11 @@
 import { mean } from "../../evaluation/statistics";
 import { formatNumber, formatPercent } from "../../report/format";
 import type { RunResult } from "../../runs/result";
+import { variant } from "../labels";
 import type { Results } from "../paper";
 import { publishedTables } from "../published";
 import type { Measure } from "../summaries";
-import { DDQN, EZ_GREEDY, MATCHED_TEMPORL, TEMPORL, uteAt, variant } from "./labels";
+import { DDQN, EZ_GREEDY, MATCHED_TEMPORL, TEMPORL, uteAt } from "./labels";
 import { BRIDGE, ZIGZAG } from "./lava";
 import { chainArea, coverage, lavaArea, meanHold, pendulumScore } from "./measures";
 

@@ -1,7 +1,8 @@
 // The lava grids, with the released code's settings. Its ε starts at 0.1, where Table 6 prints 1.
 import type { Settings } from "../../algorithms/method";
+import { variant } from "../labels";
 import { type Arm, type Experiment, reportedSeeds, type Scale } from "../paper";
-import { DDQN, EZ_GREEDY, TEMPORL, uteAt, variant } from "./labels";
+import { DDQN, EZ_GREEDY, TEMPORL, uteAt } from "./labels";
 
 export const BRIDGE = "lava-bridge";
 export const ZIGZAG = "lava-zigzag";

@@ -1,7 +1,7 @@
 // Pendulum. The methods' own defaults are the paper's settings; the smaller scales shrink networks and budget.
 import type { Settings } from "../../algorithms/method";
+import { variant } from "../labels";
 import { type Arm, type Experiment, reportedSeeds, type Scale } from "../paper";
-import { variant } from "./labels";
 
 interface Size {
   readonly seeds: number;
