@@ -70,6 +70,7 @@ export { stratifiedInterquartileMean } from "./evaluation/bootstrap";
 export { mean, meanInterval, sampleStd } from "./evaluation/statistics";
 export {
   atLeast,
+  atMost,
   type Check,
   exact,
   exceeds,

@@ -53,6 +53,18 @@ export function atLeast(label: string, values: Sample, threshold: number): Check
   return judge(label, [values], { ...reaches(threshold), bounds: () => meanBounds(values) });
 }
 
+/** Is the mean at most `threshold`? */
+export function atMost(label: string, values: Sample, threshold: number): Check {
+  requireFinite(label, "threshold", threshold);
+  const most = threshold + ROUNDING * Math.abs(threshold);
+  return judge(label, [values], {
+    rule: `upper bound ≤ ${show(threshold)}`,
+    bounds: () => meanBounds(values),
+    supports: (_, upper) => upper <= most,
+    contradicts: (lower) => lower > most,
+  });
+}
+
 /** Is the mean within `tolerance` of `target`? Two one-sided tests, so noise cannot pass for agreement. */
 export function within(label: string, values: Sample, target: number, tolerance: number): Check {
   requireFinite(label, "target", target);

@@ -1,6 +1,6 @@
 import { type Check, type Verdict, combineVerdicts } from "../evaluation/verdict";
-import type { Claim, Evidence } from "./paper";
-import { type Design, NotRun, type StoredResults } from "./results";
+import { NotRun, type Claim, type Evidence } from "./paper";
+import { type Design, type StoredResults } from "./results";
 
 export interface ClaimVerdict {
   readonly paper: string;

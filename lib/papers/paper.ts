@@ -41,6 +41,11 @@ export interface ArmResults {
   readonly runs: readonly RunResult[];
 }
 
+/** The runs that were asked for are not all stored. */
+export class NotRun extends Error {
+  override name = "NotRun";
+}
+
 /** The stored runs of a paper at one scale. Asking for runs that are not all stored throws `NotRun`. */
 export interface Results {
   readonly scale: Scale;

@@ -9,6 +9,7 @@ import {
   type Arm,
   type ArmResults,
   type Experiment,
+  NotRun,
   type Paper,
   problemOf,
   type Results,
@@ -16,11 +17,6 @@ import {
   type Scale,
 } from "./paper";
 import { PAPERS } from "./registry";
-
-/** The runs that were asked for are not all stored. */
-export class NotRun extends Error {
-  override name = "NotRun";
-}
 
 /** What a user changed in a paper's experiments. */
 export interface Overrides {

@@ -5,8 +5,8 @@ import { type Table, escapeMarkdown, toMarkdown } from "../report/table";
 import { named } from "../runs/plugins";
 import { localExecutor } from "../runs/pool";
 import { type ClaimVerdict, judgeClaims } from "./claims";
-import type { Arm, Paper, Results, Scale } from "./paper";
-import { NotRun, StoredResults, designOf, paperNamed, requireOverridesApply, runsOf } from "./results";
+import { NotRun, type Arm, type Paper, type Results, type Scale } from "./paper";
+import { StoredResults, designOf, paperNamed, requireOverridesApply, runsOf } from "./results";
 import { type Setup, destinationOf, scaleNamed, setupFromEnvironment } from "./setup";
 import { describeStale, planDesigns, trainPlan } from "./training";
 

@@ -14,6 +14,7 @@ export { showFigure, showMarkdown, showSource, showTable } from "./display";
 export { formatInterval, formatNumber, formatPercent, formatPlusMinus } from "./format";
 export { heatMap, type GridCell, type HeatMapOptions } from "./heat-map";
 export type { ChartOptions } from "./layout";
+export { type PlaneOptions, type PlanePanel, planePanels } from "./plane";
 export { createProgressDisplay, type Progress, type ProgressDisplay } from "./progress";
 export { renderSvg, type FigureSpec } from "./svg";
 export { escapeMarkdown, tableOf, toCsv, toFrame, toMarkdown } from "./table";

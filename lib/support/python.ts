@@ -23,11 +23,20 @@ export interface TierStatus {
 
 const COMMANDS = ["python3", "python", "python3.13", "python3.12", "python3.11", "python3.14", "python3.10", "py"];
 
+/**
+ * Containers often forbid bytecode beside the sources, and each start then compiles NumPy and Gymnasium anew, which
+ * takes seconds. There it goes to a folder of our own.
+ */
+export function withBytecodeCache(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const { PYTHONDONTWRITEBYTECODE: isForbidden, ...others } = env;
+  return isForbidden ? { ...others, PYTHONPYCACHEPREFIX: join(packageRoot, ".tools", "bytecode") } : env;
+}
+
 /** The user's own Python settings must not let packages from elsewhere in, or send ours elsewhere. */
 export function isolatedPythonEnv(env: NodeJS.ProcessEnv = process.env): NodeJS.ProcessEnv {
   const leaks = ["PYTHONHOME", "PYTHONPATH", "PIP_TARGET", "PIP_PREFIX"];
   const kept = Object.entries(env).filter(([name]) => !leaks.includes(name));
-  return { ...Object.fromEntries(kept), PIP_USER: "0", PYTHONUTF8: "1" };
+  return withBytecodeCache({ ...Object.fromEntries(kept), PIP_USER: "0", PYTHONUTF8: "1" });
 }
 
 function probe(command: string): SystemPython | undefined {

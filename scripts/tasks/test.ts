@@ -2,7 +2,7 @@ import { readdirSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
 import { packageRoot } from "../../lib/support/paths";
-import { ensurePython } from "../../lib/support/python";
+import { ensurePython, withBytecodeCache } from "../../lib/support/python";
 import { runTool } from "./tool";
 
 function testsAt(path: string): string[] {
@@ -24,5 +24,9 @@ export async function test(args: string[]): Promise<number> {
   if (paths.length === 0)
     await Promise.all((["simulators", "oracles", "jupyter"] as const).map((tier) => ensurePython(tier)));
   const concurrency = `--test-concurrency=${Math.min(availableParallelism(), 8)}`;
-  return runTool(process.execPath, ["--import", "tsx", "--test", concurrency, ...flags, ...files]);
+  return runTool(
+    process.execPath,
+    ["--import", "tsx", "--test", concurrency, ...flags, ...files],
+    withBytecodeCache(process.env),
+  );
 }

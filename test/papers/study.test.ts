@@ -1,7 +1,8 @@
+import { NotRun } from "../../lib/papers/paper";
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { NotRun, paperNamed } from "../../lib/papers/results";
+import { paperNamed } from "../../lib/papers/results";
 import { destinationOf, setupToEnvironment } from "../../lib/papers/setup";
 import { openStudy } from "../../lib/papers/study";
 import { usePlugin } from "../../lib/runs/plugins";

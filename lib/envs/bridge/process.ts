@@ -3,6 +3,7 @@ import type { Socket } from "node:net";
 import { join } from "node:path";
 import { InputError } from "../../support/errors";
 import { packageRoot } from "../../support/paths";
+import { withBytecodeCache } from "../../support/python";
 import { encodeFrame, type Frame, FrameDecoder } from "./frames";
 
 /** A simulator raised an exception, crashed or hung. The message holds what Python said. */
@@ -45,7 +46,7 @@ export class SimulatorProcess {
       stdio: ["pipe", "pipe", "pipe", "pipe", "pipe"],
       // In its own process group, it is spared a terminal's Ctrl-C. The hash seed fixes the order of sets.
       detached: true,
-      env: { ...process.env, ...ONE_THREAD, PYTHONHASHSEED: "0" },
+      env: { ...withBytecodeCache(process.env), ...ONE_THREAD, PYTHONHASHSEED: "0" },
     });
     const pipes = this.child.stdio as unknown as Socket[];
     const [, stdout, stderr, channel, stacks] = pipes;

@@ -33,24 +33,27 @@ function settingsOf(scale: Scale, label: MethodLabel, problem: Problem): Setting
   return solvers.length > 0 ? { ...settings, alsoScore: [...(settings.alsoScore as string[]), ...solvers] } : settings;
 }
 
+/** What the main runs also keep: an episode of the policy, SfBC's targets in the maze, and the bias of DAC's critic. */
+function probesOf(scale: Scale, label: MethodLabel, problem: Problem): Settings {
+  const isMedium = problem.dataset === SUITES[scale].medium.dataset;
+  return {
+    ...(scale !== "paper" && (isMedium || problem.task === "maze") && { traceSteps: 50 }),
+    ...(label === SFBC && problem.task === "maze" && { keepTargets: 500 }),
+    ...(label === DAC && isMedium && { biasTask: scale === "paper" ? problem.task : "runner-long" }),
+  };
+}
+
 /** A method on a problem, as tuned or as published. */
 export function benchmarkArm(scale: Scale, label: MethodLabel, problem: Problem): Arm {
   const laptopSeconds = PROTOCOL_SECONDS[label] * (problem.task === "maze" ? 1.7 : 1);
   const coreSeconds = { smoke: 1, laptop: laptopSeconds, paper: 3600 * (PAPER_HOURS[label] ?? 30) }[scale];
-  const settings = settingsOf(scale, label, problem);
+  const settings = { ...settingsOf(scale, label, problem), ...probesOf(scale, label, problem) };
   return { label, method: METHOD_IDS[label], ...problem, settings, seeds: seedsAt(scale), coreSeconds };
 }
 
-/** `arm` under another name, with some settings changed. */
+/** `arm` under another name, with some settings changed. If none really differs, the two share their runs. */
 export function varied(arm: Arm, label: string, changes: Settings, cost: number = 1): Arm {
   return { ...arm, label, settings: { ...arm.settings, ...changes }, coreSeconds: cost * arm.coreSeconds };
-}
-
-/** What the main runs keep for figures: an episode of each policy, and SfBC's targets in the maze. */
-function withPictures(arm: Arm, scale: Scale): Arm {
-  const isPictured = scale !== "paper" && (arm.task === "maze" || arm.dataset === SUITES[scale].medium.dataset);
-  const targets = arm.task === "maze" && arm.label === SFBC && { keepTargets: 500 };
-  return isPictured ? varied(arm, arm.label, { traceSteps: 50, ...targets }) : arm;
 }
 
 /** One experiment for each dataset, under its name, so that whoever has just that file can run it. */
@@ -62,7 +65,7 @@ export function benchmarkExperiments(
   return problems.map((problem) => ({
     id: problem.dataset,
     title: `${labels.join(", ")}${problem.task === NO_TASK ? ": trained, but not scored" : ""}`,
-    arms: labels.map((label) => withPictures(benchmarkArm(scale, label, problem), scale)),
+    arms: labels.map((label) => benchmarkArm(scale, label, problem)),
   }));
 }
 
@@ -73,7 +76,7 @@ export function tuningExperiments(scale: Scale, arms: readonly Arm[]): Experimen
     const knob = KNOBS[arm.label as MethodLabel];
     return (knob?.grids[arm.task] ?? []).map((value): Arm => {
       const { setting, symbol } = knob as NonNullable<typeof knob>;
-      const changes = { [setting]: value, alsoScore: [], traceSteps: 0, evaluateEvery: null };
+      const changes = { [setting]: value, alsoScore: [], traceSteps: 0, biasTask: null };
       return { ...varied(arm, variant(arm.label, symbol, value), changes), seeds: [TUNING_SEED] };
     });
   });

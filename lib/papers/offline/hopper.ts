@@ -42,7 +42,8 @@ function budget(scale: Small): Budget {
     : { ...shared, updates: 10_000, width: 64, batchSize: 128, loop: { ...loop, evaluationEpisodes: 10 } };
 }
 
-export function hopperArms(scale: Small): Arm[] {
+export function hopperArms(scale: Scale): Arm[] {
+  if (scale === "paper") return [];
   return ON_HOPPER.map((label) => ({
     label,
     method: METHOD_IDS[label],

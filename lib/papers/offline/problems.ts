@@ -26,7 +26,7 @@ export const LOCOMOTION: readonly Problem[] = (Object.keys(ROBOTS) as Robot[]).f
   QUALITIES.map((quality) => locomotion(robot, quality)),
 );
 
-/** D4RL's AntMaze, Maze2d, Kitchen and Adroit simulators cannot be installed beside today's MuJoCo. */
+/** The bridge does not have D4RL's simulators for AntMaze, Maze2d, Kitchen and Adroit. */
 export const unscored = (dataset: string): Problem => ({ dataset, task: NO_TASK });
 
 export function antmazes(version: "v0" | "v2"): Problem[] {
@@ -49,7 +49,7 @@ export interface Suite {
 }
 
 function suite(dense: readonly Problem[], sparse: readonly Problem[], medium: Problem, twoModes: Problem): Suite {
-  const mixed = dense.filter(({ dataset }) => dataset === twoModes.dataset || /replay|expert/.test(dataset));
+  const mixed = dense.filter(({ dataset }) => dataset === twoModes.dataset || !/medium(-v2)?$/.test(dataset));
   return { dense, sparse, all: [...dense, ...sparse], medium, mixed, twoModes };
 }
 

@@ -1,0 +1,16 @@
+// What the notebooks of the four offline papers share.
+export { benchmarkArm } from "./benchmark";
+export { asPoints, clusterShares } from "./bandit-measures";
+export {
+  BANDIT_AXES,
+  banditPanel,
+  benchmarkFigure,
+  benchmarkTable,
+  mazeEpisode,
+  mazeFigure,
+  publishedTable,
+  runnerFigure,
+  tuningTable,
+} from "./figures";
+export { benchmarkCommentary } from "./commentary";
+export { hopperCommentary, hopperFigure, hopperTable } from "./hopper-figures";
