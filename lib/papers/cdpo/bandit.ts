@@ -62,12 +62,19 @@ export const LARGER_ETAS = [1, 5];
 
 export function banditExperiments(scale: Scale): Experiment[] {
   const labels = Object.keys(BANDIT_VARIANTS);
+  // Whether TDP stays in its cluster turns on the critic's slope there, which longer training may flatten.
+  const fullSize = scale === "smoke" ? scale : "paper";
   const guided = scale === "smoke" ? [TDP] : labels.filter((label) => label !== EXPLICIT);
   return [
     {
       id: "bandit",
       title: "Figure 1: five actor losses on the bandit",
       arms: labels.map((label) => banditArm(scale, label, banditSettings(scale, label), label === EXPLICIT ? 6 : 1)),
+    },
+    {
+      id: "bandit-full-size",
+      title: "TDP alone, with the paper's networks and steps even at laptop scale",
+      arms: [banditArm(fullSize, TDP, banditSettings(fullSize))],
     },
     {
       id: "bandit-plateau",

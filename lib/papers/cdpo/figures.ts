@@ -30,7 +30,7 @@ export function bandit(results: Results, experiment: string, title: string): Fig
     title,
     subtitle,
     columns: panels.length === 4 ? 4 : 3,
-    valueDomain: [0, 6],
+    valueDomain: [0, 5.5],
   });
 }
 

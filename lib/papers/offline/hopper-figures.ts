@@ -64,7 +64,7 @@ export function hopperCommentary(results: Results, label: string): string {
     return named.join(", ") || "none of the others";
   };
   return (
-    `Our SAC first reached a third of the expert's return after ${formatNumber(teacher.steps)} steps, and was stopped there. ` +
+    `Our SAC first reached about a third of the expert's return after ${formatNumber(teacher.steps)} steps, and was stopped there. ` +
     `Its ${formatNumber(recording.episodes)} recorded episodes hold ${formatNumber(recording.steps)} transitions, and ` +
     `return ${formatNumber(recording.meanReturn, 0)} on average. ` +
     `On them ${label} scores ${formatNumber(mean(scoresOf(results, label)), 1)}. By one-sided 95% bounds it is ahead of ` +

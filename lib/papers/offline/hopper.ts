@@ -11,8 +11,8 @@ export const HOPPER = "gym:Hopper-v5";
 export const ON_HOPPER: readonly MethodLabel[] = [BC, IQL, DIFFUSION_QL, SFBC, DAC, BDPO, TDP];
 export const [TEACHER, RECORDING] = ["SAC", "Recording"];
 
-/** A third of the return of D4RL's expert. */
-const MEDIUM_RETURN = 1078;
+/** Just under a third of the return of D4RL's expert: SAC can leap from there to the top between two evaluations. */
+const MEDIUM_RETURN = 1000;
 
 type Small = Exclude<Scale, "paper">;
 

@@ -33,7 +33,7 @@ export const KNOBS: Partial<Record<MethodLabel, Knob>> = {
   [IQL]: {
     setting: "inverseTemperature",
     symbol: "β",
-    grids: { runner: [3, 10, 30], maze: [3, 10, 30], car: [3, 10, 30], [HOPPER]: [0.3, 1, 3] },
+    grids: { runner: [3, 10, 30], maze: [3, 10, 30], car: [30, 300, 3000], [HOPPER]: [0.3, 1, 3] },
   },
   [DIFFUSION_QL]: {
     setting: "zeta",
@@ -49,7 +49,23 @@ export const KNOBS: Partial<Record<MethodLabel, Knob>> = {
 };
 
 /** The value that scored best on the tuning seed, by problem. A test holds this table to the stored tuning runs. */
-const CHOSEN: Partial<Record<MethodLabel, Readonly<Record<string, number | undefined>>>> = {};
+const CHOSEN: Partial<Record<MethodLabel, Readonly<Record<string, number | undefined>>>> = {
+  [TD3_BC]: { "maze-stitch": 40, "runner-medium": 1, "runner-medium-expert": 2.5, "runner-medium-replay": 2.5 },
+  [IQL]: {
+    "car-both-sides-small": 3,
+    "car-single-side-small": 3,
+    "maze-stitch": 3,
+    "runner-medium": 30,
+    "runner-medium-expert": 30,
+    "runner-medium-replay": 3,
+  },
+  [DIFFUSION_QL]: { "maze-stitch": 30, "runner-medium": 1, "runner-medium-expert": 0.3, "runner-medium-replay": 1 },
+  [DAC]: { "maze-stitch": 0.01, "runner-medium": 0.3, "runner-medium-expert": 1, "runner-medium-replay": 1 },
+  [BDPO]: { "maze-stitch": 0.02, "runner-medium": 1, "runner-medium-expert": 3, "runner-medium-replay": 3 },
+  [TDP]: { "maze-stitch": 0.02, "runner-medium": 1, "runner-medium-expert": 3, "runner-medium-replay": 3 },
+  [GAUSSIAN_ACTOR]: {},
+  [FBRAC]: { "runner-medium": 1 },
+};
 
 /** The tuned setting of a method on a problem. TFP takes FBRAC's, so that only its guidance differs. */
 export function tuned(label: MethodLabel, problem: string): Readonly<Record<string, number>> {

@@ -20,7 +20,7 @@ export function carDatasets(scale: Scale): { both: string; single: string } {
 
 function carSettings(scale: Scale, label: typeof SFBC | typeof IQL, dataset: string): Settings {
   const probes = { actionMaps: [NEAR_START, WHOLE_ROAD], evaluationEpisodes: scale === "smoke" ? 1 : 100 };
-  if (scale === "paper") return { ...probes, ...(label === IQL && { rewardTransform: "none" }) };
+  if (scale === "paper") return probes;
   const small = standInBudget("car", scale);
   const budget = { ...small, updates: 2 * small.updates };
   if (label === IQL) return { ...protocol(IQL, budget), ...tuned(IQL, dataset), ...probes };
