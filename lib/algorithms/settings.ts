@@ -53,6 +53,11 @@ export function fraction(value: number, description: string): Setting<number> {
   return setting(z.number().min(0).max(1), value, description);
 }
 
+/** Above 0, and at most 1. */
+export function share(value: number, description: string): Setting<number> {
+  return setting(z.number().positive().max(1), value, description);
+}
+
 export function flag(value: boolean, description: string): Setting<boolean> {
   return setting(z.boolean(), value, description);
 }

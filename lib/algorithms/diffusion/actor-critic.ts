@@ -44,7 +44,7 @@ export function drawForActor(settings: ActorCriticSettings, actor: GenerativeAct
   return {
     time: actor.drawTimes(random, batchSize),
     noise: random.normals([batchSize, actor.actionSize]),
-    path: random.normals([actor.noiseDepth, Math.ceil(Math.min(1, guidedShare) * batchSize), actor.actionSize]),
+    path: random.normals([actor.noiseDepth, Math.ceil(guidedShare * batchSize), actor.actionSize]),
     coin: ndarray([random.integer(2)], []),
   };
 }

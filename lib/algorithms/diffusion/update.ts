@@ -8,7 +8,7 @@ import type { NdArray } from "../../tensor/ndarray";
 import type { Traced } from "../../tensor/tree";
 import { type Critics, type StateAction, tdTarget } from "../critics";
 import type { TracedTransitions } from "../loops/off-policy";
-import { count, optionalPositive, positive, type ValuesOf } from "../settings";
+import { count, optionalPositive, positive, share, type ValuesOf } from "../settings";
 import type { GenerativeActor, Sizes } from "./actors";
 import { adamOptions, criticEnsemble, fitEnsemble, overCopies, pessimistic, repeated } from "./ensemble";
 import { GENERATIVE_SETTINGS } from "./settings";
@@ -18,7 +18,7 @@ export const ACTOR_CRITIC_SETTINGS = {
   eta: positive(1, "η, the weight of the cloning loss; where it is learned, its start"),
   cloningBound: optionalPositive(1, "b: η is learned so that the cloning loss stays at this; null keeps η fixed"),
   etaRate: positive(0.001, "The rate of that dual ascent"),
-  guidedShare: positive(1, "The share of each batch on which the actor's loss consults the critics"),
+  guidedShare: share(1, "The share of each batch on which the actor's loss consults the critics"),
   actorTargetEvery: count(5, "Updates between moves of the target actor"),
   actorTargetAfter: count(1000, "Updates before its first move", 0),
 };

@@ -33,7 +33,7 @@ export const KNOBS: Partial<Record<MethodLabel, Knob>> = {
   [IQL]: {
     setting: "inverseTemperature",
     symbol: "β",
-    grids: { runner: [3, 10, 30], maze: [3, 10, 30], car: [30, 300, 3000], [HOPPER]: [0.3, 1, 3] },
+    grids: { runner: [3, 10, 30], maze: [3, 10, 30], car: [300, 1000, 3000], [HOPPER]: [0.3, 1, 3] },
   },
   [DIFFUSION_QL]: {
     setting: "zeta",
@@ -52,18 +52,36 @@ export const KNOBS: Partial<Record<MethodLabel, Knob>> = {
 const CHOSEN: Partial<Record<MethodLabel, Readonly<Record<string, number | undefined>>>> = {
   [TD3_BC]: { "maze-stitch": 40, "runner-medium": 1, "runner-medium-expert": 2.5, "runner-medium-replay": 2.5 },
   [IQL]: {
-    "car-both-sides-small": 3,
-    "car-single-side-small": 3,
+    [HOPPER]: 0.3,
     "maze-stitch": 3,
     "runner-medium": 30,
     "runner-medium-expert": 30,
     "runner-medium-replay": 3,
   },
-  [DIFFUSION_QL]: { "maze-stitch": 30, "runner-medium": 1, "runner-medium-expert": 0.3, "runner-medium-replay": 1 },
-  [DAC]: { "maze-stitch": 0.01, "runner-medium": 0.3, "runner-medium-expert": 1, "runner-medium-replay": 1 },
-  [BDPO]: { "maze-stitch": 0.02, "runner-medium": 1, "runner-medium-expert": 3, "runner-medium-replay": 3 },
-  [TDP]: { "maze-stitch": 0.02, "runner-medium": 1, "runner-medium-expert": 3, "runner-medium-replay": 3 },
-  [GAUSSIAN_ACTOR]: {},
+  [DIFFUSION_QL]: {
+    [HOPPER]: 0.3,
+    "maze-stitch": 30,
+    "runner-medium": 1,
+    "runner-medium-expert": 0.3,
+    "runner-medium-replay": 1,
+  },
+  [DAC]: {
+    [HOPPER]: 0.1,
+    "maze-stitch": 0.01,
+    "runner-medium": 0.3,
+    "runner-medium-expert": 1,
+    "runner-medium-replay": 1,
+  },
+  [BDPO]: {
+    [HOPPER]: 3,
+    "maze-stitch": 0.02,
+    "runner-medium": 1,
+    "runner-medium-expert": 3,
+    "runner-medium-replay": 3,
+  },
+  [TDP]: { [HOPPER]: 1, "maze-stitch": 0.02, "runner-medium": 1, "runner-medium-expert": 3, "runner-medium-replay": 3 },
+  [GAUSSIAN_ACTOR]: { "runner-medium-expert": 0.1, "runner-medium-replay": 0.1 },
+  [DETERMINISTIC_ACTOR]: { "runner-medium-expert": 10, "runner-medium-replay": 1 },
   [FBRAC]: { "runner-medium": 1 },
 };
 

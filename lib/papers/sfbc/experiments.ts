@@ -23,7 +23,9 @@ function carSettings(scale: Scale, label: typeof SFBC | typeof IQL, dataset: str
   if (scale === "paper") return probes;
   const small = standInBudget("car", scale);
   const budget = { ...small, updates: 2 * small.updates };
-  if (label === IQL) return { ...protocol(IQL, budget), ...tuned(IQL, dataset), ...probes };
+  // One action changes the car's value by under 1%, which smaller batches drown in noise.
+  const steadier = { ...budget, batchSize: 4 * budget.batchSize, targetRate: 0.2 };
+  if (label === IQL) return { ...protocol(IQL, steadier), ...tuned(IQL, dataset), ...probes };
   const hidden = [budget.width, budget.width, budget.width];
   return { ...sfbcProtocol(budget, 2), hidden, alsoScore: [], ...probes };
 }
@@ -33,7 +35,7 @@ export function carArms(scale: Scale): Arm[] {
     ([SFBC, IQL] as const).map((label) => ({
       ...{ label, method: METHOD_IDS[label], task: "car", dataset, seeds: seedsAt(scale) },
       settings: carSettings(scale, label, dataset),
-      coreSeconds: { smoke: 1, laptop: label === SFBC ? 35 : 8, paper: label === SFBC ? 540_000 : 9000 }[scale],
+      coreSeconds: { smoke: 1, laptop: label === SFBC ? 25 : 13, paper: label === SFBC ? 540_000 : 9000 }[scale],
     })),
   );
 }
