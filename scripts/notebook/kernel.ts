@@ -24,6 +24,13 @@ interface Handler {
   close: (this: Handler) => void;
 }
 
+interface Socket {
+  readonly closed: boolean;
+  bind(address: string): Promise<void>;
+  send(message: unknown): Promise<void>;
+  close(): void;
+}
+
 const LEFTOVER_SECONDS = 10;
 const LONGEST_MESSAGE = 4000;
 
@@ -36,8 +43,18 @@ const tslab = load("tslab/dist/jupyter") as {
 /** By default the output socket drops what exceeds 1,000 waiting messages, and refuses a long burst of sends. */
 function keepAllOutput(): void {
   Object.defineProperty(tslab.ZmqServer.prototype, "iopub", {
-    set(this: object, socket: object) {
-      Object.defineProperty(this, "iopub", { value: Object.assign(socket, { sendHighWaterMark: 0, sendTimeout: 0 }) });
+    set(this: object, socket: Socket) {
+      Object.assign(socket, { sendHighWaterMark: 0, sendTimeout: 0 });
+      const value: Omit<Socket, "closed"> = {
+        bind: (address) => socket.bind(address),
+        close: () => socket.close(),
+        // tslab may still be sending its last status message when it closes the socket.
+        send: (message) =>
+          socket.send(message).catch((error: unknown) => {
+            if (!socket.closed) throw error;
+          }),
+      };
+      Object.defineProperty(this, "iopub", { value });
     },
   });
 }
@@ -64,12 +81,7 @@ function reportFailures(file: string): void {
     process.kill(process.pid, "SIGKILL");
   };
   report({});
-  let isClosed = false;
-  process.on("unhandledRejection", (reason) => {
-    // tslab may still be sending its last status message when it closes its own sockets.
-    const isOwnSocket = isClosed && (reason as NodeJS.ErrnoException | undefined)?.message === "Socket is closed";
-    if (!isOwnSocket) fail(`A promise that nothing awaited was rejected: ${inspect(reason)}`);
-  });
+  process.on("unhandledRejection", (reason) => fail(`A promise that nothing awaited was rejected: ${inspect(reason)}`));
   process.on("uncaughtException", (error) => fail(`A callback threw: ${inspect(error)}`));
 
   const handler = tslab.JupyterHandlerImpl.prototype;
@@ -90,7 +102,6 @@ function reportFailures(file: string): void {
   };
   // With its sockets closed, the kernel lives exactly as long as the work that cells left running.
   handler.close = function () {
-    isClosed = true;
     close.call(this);
     const late = (text: string | Uint8Array): boolean => {
       fail(`Output came after the last cell had ended, so an await is missing: ${Buffer.from(text).toString()}`);

@@ -1,13 +1,16 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { NonFiniteActionError } from "../../lib/envs/checks";
+import { actionSize, NonFiniteActionError } from "../../lib/envs/checks";
 import { listEnvs, makeEnv } from "../../lib/envs/registry";
 import { InputError } from "../../lib/support/errors";
 import { Random } from "../../lib/tensor/random";
 
 async function play(env, actions) {
   const steps = [];
-  for (const action of actions) steps.push(await env.step([action]));
+  for (const action of actions) {
+    steps.push(await env.step(new Array(actionSize(env.spec)).fill(action)));
+    if (steps.at(-1).terminated) break;
+  }
   return steps;
 }
 
@@ -54,12 +57,15 @@ test("every native task continues from a saved state in a fresh copy", async () 
     await copy.restore(await env.save());
     assert.deepEqual([(await env.reset(7)).observation.length], env.spec.observation.shape);
     const random = Random.fromSeed(1);
-    const actions = Array.from({ length: env.spec.timeLimit }, () => random.integer(2));
+    const actions = Array.from(
+      { length: env.spec.timeLimit },
+      () => random.integer(2) / (env.spec.action.kind === "discrete" ? 1 : 2),
+    );
     await play(env, actions.slice(0, 5));
     await copy.restore(JSON.parse(JSON.stringify(await env.save())));
     const rest = await play(copy, actions.slice(5));
     assert.deepEqual(rest, await play(env, actions.slice(5)));
-    assert.ok(rest.at(-1).truncated);
+    assert.ok(rest.at(-1).truncated || rest.at(-1).terminated);
   }
 });
 

@@ -150,3 +150,8 @@ test("the manual lists every supported kernel", () => {
     [],
   );
 });
+
+test("an argument that is only reshaped comes back with its new shape, be it a number or an array", () => {
+  const reshaped = jit((x) => tf.reshape(x, [1]));
+  for (const scalar of [3, ndarray([3], [])]) assert.deepEqual(reshaped(scalar), ndarray([3]));
+});

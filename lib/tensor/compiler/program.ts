@@ -97,7 +97,11 @@ export function compile(fn: (...args: never) => unknown, args: readonly unknown[
       const { shape } = value;
       if (!results.has(value)) {
         const position = parameters.indexOf(value);
-        return (_, leaves) => leaves[position] as NdArray;
+        // The shape is the result's own: a scalar argument is returned here if it was reshaped to [1].
+        return (_, leaves) => {
+          const leaf = leaves[position];
+          return { data: typeof leaf === "number" ? Float32Array.of(leaf) : (leaf.data as Float32Array), shape };
+        };
       }
       const { name } = session.model.outputs[isSmall(value) ? largeResults.length : largeResults.indexOf(value)];
       if (!isSmall(value)) return (all) => ({ data: all[name].data, shape });
