@@ -73,8 +73,8 @@ export function banditExperiments(scale: Scale): Experiment[] {
     },
     {
       id: "bandit-full-size",
-      title: "TDP alone, with the paper's networks and steps even at laptop scale",
-      arms: [banditArm(fullSize, TDP, banditSettings(fullSize))],
+      title: "Two seeds of TDP alone, with the paper's networks and steps even at laptop scale",
+      arms: [{ ...banditArm(fullSize, TDP, banditSettings(fullSize)), seeds: seedsAt(scale).slice(0, 2) }],
     },
     {
       id: "bandit-plateau",

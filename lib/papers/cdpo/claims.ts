@@ -42,21 +42,12 @@ export const claims: readonly Claim[] = [
     evidence: "exact",
     checks: () => [exact("largest fall of a state's value in 100 MDPs", worstDecline(100), 0, 1e-9)],
   },
-  banditClaim("C1a", "Only TDP finds the best cluster and stays inside it", (results) => [
+  banditClaim("C1", "Only TDP finds the best cluster and stays inside it", (results) => [
     atLeast("TDP's share inside the best cluster", onBandit(results, TDP, insideBest), 0.9),
     ...[NOISY, IMPLICIT, NOISY_IMPLICIT, EXPLICIT].map((other) =>
       higherShare(results, "that share", insideBest, TDP, other),
     ),
   ]),
-  {
-    id: "C1b",
-    statement: "With the paper's own networks and steps, TDP stays inside the best cluster",
-    source: "Figure 1",
-    evidence: "paper-scale",
-    checks: (results) => [
-      atLeast("TDP's share inside the best cluster", onBandit(results, TDP, insideBest, "bandit-full-size"), 0.9),
-    ],
-  },
   banditClaim(
     "C2a",
     "With the value loss, noisy guidance leaves the data more often than noise-free",

@@ -1,6 +1,8 @@
 // What each figure shows, in words. Every number and comparison is computed, so none can go stale.
 import { mean } from "../../evaluation/statistics";
 import { formatPercent } from "../../report/format";
+import { sum } from "../../support/numbers";
+import { seedsAt } from "../offline/benchmark";
 import { averageOf } from "../offline/figures";
 import { FBRAC, TDP, TFP } from "../offline/labels";
 import type { Results } from "../paper";
@@ -15,6 +17,17 @@ export function bandit(results: Results, experiment: string): string {
     `${formatPercent(nearest)} of TDP's actions lie nearest to the best cluster, and ${formatPercent(mean(bySeed))} inside it ` +
     `(by seed: ${bySeed.map((share) => formatPercent(share)).join(", ")}). ` +
     `Across that cluster, where the true reward is flat, the critic's slope averages ${averageOf(onBandit(results, TDP, criticSlope, experiment), 2)}.`
+  );
+}
+
+/** What two seeds at full size settle about the five that `paper` scale would run. */
+export function fullSize(results: Results): string {
+  const shares = onBandit(results, TDP, insideBest, "bandit-full-size");
+  const { length: planned } = seedsAt("paper");
+  const atBest = (sum(shares) + planned - shares.length) / planned;
+  return (
+    `${bandit(results, "bandit-full-size")} Even if the remaining seeds of ${planned} were perfect, the mean share inside ` +
+    `would be ${formatPercent(atBest)}, where C1 asks for 90%.`
   );
 }
 
