@@ -52,6 +52,8 @@ export const KNOBS: Partial<Record<MethodLabel, Knob>> = {
 const CHOSEN: Partial<Record<MethodLabel, Readonly<Record<string, number | undefined>>>> = {
   [TD3_BC]: { "maze-stitch": 40, "runner-medium": 1, "runner-medium-expert": 2.5, "runner-medium-replay": 2.5 },
   [IQL]: {
+    "car-both-sides-small": 1000,
+    "car-single-side-small": 1000,
     [HOPPER]: 0.3,
     "maze-stitch": 3,
     "runner-medium": 30,
