@@ -1,13 +1,15 @@
 // What each figure shows, in words. Every number and comparison is computed, so none can go stale.
 import { mean } from "../../evaluation/statistics";
 import { formatPercent } from "../../report/format";
+import type { RunResult } from "../../runs/result";
 import { stepTimes } from "../offline/actor-cost";
+import { keptActions } from "../offline/bandit-measures";
 import { averageOf } from "../offline/figures";
 import { BDPO, DAC } from "../offline/labels";
 import { scores } from "../offline/scores";
 import type { Results } from "../paper";
-import { inPlane, swept, valueSpread } from "./claims";
-import { EIGHT_GAUSSIANS, etas, keptLevels, SIMPLE_ACTORS } from "./experiments";
+import { inPlane, setName, swept, valueSpread } from "./claims";
+import { EIGHT_GAUSSIANS, etas, JUDGED_SETS, keptLevels, SIMPLE_ACTORS } from "./experiments";
 import { modeShares, targetModeShares } from "./targets";
 
 export function modes(results: Results): string {
@@ -16,6 +18,24 @@ export function modes(results: Results): string {
   const describe = (label: string): string =>
     `${label} puts ${share(label, ({ nearest }) => nearest[7])} nearest to it, and ${share(label, ({ outside }) => outside)} outside every mode`;
   return `The target gives the best of the eight modes ${formatPercent(targetModeShares()[7])} of its mass. ${describe(BDPO)}. ${describe(DAC)}.`;
+}
+
+/** The data lies within about ±4.5. */
+const FAR = 6;
+
+export function escapes(results: Results): string {
+  const escaped = (run: RunResult): number =>
+    mean(keptActions(run).map((point) => Number(!point.every((x) => Math.abs(x) <= FAR))));
+  const describe = (label: string): string =>
+    JUDGED_SETS.map((dataset) => {
+      const shares = inPlane(results, dataset, label, escaped);
+      return `${shares.filter((share) => share > 0.5).length} of ${shares.length} on ${setName(dataset)}`;
+    }).join(", ");
+  return (
+    `Nothing clips these samplers, so one that is pushed off the data can run away. Most of a run's actions end beyond ` +
+    `±${FAR} in ${describe(BDPO)} for BDPO, and in ${describe(DAC)} for DAC. Those runs are included. Where their actions ` +
+    `are not even finite there is no distance, and the check is left inconclusive.`
+  );
 }
 
 export function values(results: Results): string {

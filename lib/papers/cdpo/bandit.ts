@@ -54,7 +54,7 @@ export function banditSettings(scale: Scale, label: string = TDP): Settings {
 }
 
 function banditArm(scale: Scale, label: string, settings: Settings, cost: number = 1): Arm {
-  const coreSeconds = cost * { smoke: 1, laptop: 9, paper: 900 }[scale];
+  const coreSeconds = cost * { smoke: 1, laptop: 9, paper: 1300 }[scale];
   return { label, method: "tdp", task: NO_TASK, dataset: FOUR_CORNERS, settings, seeds: seedsAt(scale), coreSeconds };
 }
 
@@ -73,8 +73,8 @@ export function banditExperiments(scale: Scale): Experiment[] {
     },
     {
       id: "bandit-full-size",
-      title: "Two seeds of TDP alone, with the paper's networks and steps even at laptop scale",
-      arms: [{ ...banditArm(fullSize, TDP, banditSettings(fullSize)), seeds: seedsAt(scale).slice(0, 2) }],
+      title: "One seed of TDP alone, with the paper's networks and steps even at laptop scale",
+      arms: [{ ...banditArm(fullSize, TDP, banditSettings(fullSize)), seeds: seedsAt(scale).slice(0, 1) }],
     },
     {
       id: "bandit-plateau",

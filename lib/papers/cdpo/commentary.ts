@@ -1,8 +1,6 @@
 // What each figure shows, in words. Every number and comparison is computed, so none can go stale.
 import { mean } from "../../evaluation/statistics";
 import { formatPercent } from "../../report/format";
-import { sum } from "../../support/numbers";
-import { seedsAt } from "../offline/benchmark";
 import { averageOf } from "../offline/figures";
 import { FBRAC, TDP, TFP } from "../offline/labels";
 import type { Results } from "../paper";
@@ -20,14 +18,14 @@ export function bandit(results: Results, experiment: string): string {
   );
 }
 
-/** What two seeds at full size settle about the five that `paper` scale would run. */
 export function fullSize(results: Results): string {
-  const shares = onBandit(results, TDP, insideBest, "bandit-full-size");
-  const { length: planned } = seedsAt("paper");
-  const atBest = (sum(shares) + planned - shares.length) / planned;
+  const [full, small] = ["bandit-full-size", "bandit"].map((experiment) => ({
+    inside: formatPercent(mean(onBandit(results, TDP, insideBest, experiment))),
+    slope: averageOf(onBandit(results, TDP, criticSlope, experiment), 2),
+  }));
   return (
-    `${bandit(results, "bandit-full-size")} Even if the remaining seeds of ${planned} were perfect, the mean share inside ` +
-    `would be ${formatPercent(atBest)}, where C1 asks for 90%.`
+    `In our one run at the paper's own size, ${full.inside} of TDP's actions lie inside the best cluster, against ` +
+    `${small.inside} in the small runs. The critic's slope across that cluster is ${full.slope}, against ${small.slope}.`
   );
 }
 

@@ -37,8 +37,14 @@ export function bandit(results: Results, experiment: string, title: string): Fig
 export function fullSize(results: Results): FigureSpec {
   const [{ runs }] = results.arms("bandit-full-size");
   const panels = runs.map((run) => banditPanel(`Seed ${run.spec.seed}`, run, methodColour(TDP)));
-  const subtitle = "200 actions of each seed. The paper shows them all inside the bottom right circle";
-  return planePanels(panels, { ...BANDIT_AXES, title: "TDP at the paper's size", subtitle, valueDomain: [0, 5.5] });
+  const subtitle = "200 actions. The paper shows them all inside the bottom right circle";
+  return planePanels(panels, {
+    ...BANDIT_AXES,
+    title: "TDP at the paper's size",
+    subtitle,
+    width: 280,
+    valueDomain: [0, 5.5],
+  });
 }
 
 export function banditTable(results: Results, experiment: string): Table {

@@ -14,8 +14,9 @@ export function bandits(results: Results): string {
     return `${name} guidance puts ${outside} of its actions off the data and earns ${averageOf(onBandit(results, THREE_CLUSTERS, label, trueReward), 2)}`;
   });
   return (
-    `With three clusters, ${each.join("; ")}. This bandit's best action does lie off the data, so leaving it pays. ` +
-    `The point of the experiment is that an offline learner could not have known.`
+    `With three clusters, ${each.join("; ")}. This bandit's best action does lie off the data, so straying towards it ` +
+    `pays, but an offline learner could not have known that. Denoised guidance follows the critic's slope into the ` +
+    `corner, and these samples are not clipped there.`
   );
 }
 

@@ -24,7 +24,8 @@ export function bandits(results: Results): FigureSpec {
   const panels = arms.map(({ arm, runs }) =>
     banditPanel(`${String(arm.settings.guidance)}, ${patternName(arm.dataset)}`, runs[0], methodColour(DAC)),
   );
-  const subtitle = "200 actions of seed 1. Each circle holds 99% of a cluster of the data";
+  const subtitle =
+    "200 actions of seed 1. A circle holds 99% of a cluster. Actions outside a panel are drawn on its edge";
   return planePanels(panels, { ...BANDIT_AXES, title: "Where each guidance leads", subtitle, columns: 3 });
 }
 

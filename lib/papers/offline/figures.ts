@@ -25,6 +25,9 @@ import { KNOBS } from "./tuning";
 /** "71.2 [65.0, 77.4]" */
 export function withInterval(values: readonly number[], digits: number = 1): string {
   const { estimate, low, high } = summarise(values);
+  const lost = values.filter((value) => !Number.isFinite(value)).length;
+  if (lost > 0) return `not finite in ${lost} of ${values.length} seeds`;
+  if (values.length === 1) return formatNumber(estimate, digits);
   return formatInterval(estimate, low, high, digits);
 }
 

@@ -29,12 +29,19 @@ export function planning(results: Results): string {
 }
 
 export function behaviour(results: Results): string {
-  const three = (part: "dense" | "sparse"): string =>
+  const three = (part: "dense" | "sparse", change?: string): string =>
     [SFBC, GAUSSIAN, VAE]
-      .map((label) => averageOf(scores(results, part, label, { experiment: label === SFBC ? undefined : "behaviour" })))
+      .map((label) =>
+        averageOf(scores(results, part, label, { experiment: label === SFBC ? undefined : "behaviour", change })),
+      )
       .join(", ");
-  const sparse = results.scale === "paper" ? "" : `, and in the maze ${three("sparse")}`;
-  return `On the dense tasks the diffusion, the Gaussian and the VAE average ${three("dense")}${sparse}.`;
+  const dense = `On the dense tasks the diffusion, the Gaussian and the VAE average ${three("dense")}`;
+  if (results.scale === "paper") return `${dense}.`;
+  return (
+    `${dense}, and in the maze ${three("sparse")}. Playing one sample, which is plain cloning, the dense averages are ` +
+    `${three("dense", "candidates=1")}. The best of 32 candidates comes from a model's tail, so on the runner it is the ` +
+    `tail that is judged: a drive that is a little too hard slips.`
+  );
 }
 
 export function solver(results: Results): string {
