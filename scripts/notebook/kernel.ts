@@ -48,11 +48,15 @@ function keepAllOutput(): void {
       const value: Omit<Socket, "closed"> = {
         bind: (address) => socket.bind(address),
         close: () => socket.close(),
-        // tslab may still be sending its last status message when it closes the socket.
-        send: (message) =>
-          socket.send(message).catch((error: unknown) => {
+        // tslab may still be sending its last status message when it closes the socket. A send that was under
+        // way is then rejected, and a later one throws.
+        async send(message) {
+          try {
+            await socket.send(message);
+          } catch (error) {
             if (!socket.closed) throw error;
-          }),
+          }
+        },
       };
       Object.defineProperty(this, "iopub", { value });
     },

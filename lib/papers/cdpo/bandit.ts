@@ -73,8 +73,11 @@ export function banditExperiments(scale: Scale): Experiment[] {
     },
     {
       id: "bandit-full-size",
-      title: "One seed of TDP alone, with the paper's networks and steps even at laptop scale",
-      arms: [{ ...banditArm(fullSize, TDP, banditSettings(fullSize)), seeds: seedsAt(scale).slice(0, 1) }],
+      title: "Figure 1 with the paper's networks and steps, even at laptop scale: TDP, and one seed of each ablation",
+      arms: guided.map((label) => ({
+        ...banditArm(fullSize, label, banditSettings(fullSize, label)),
+        seeds: seedsAt(scale).slice(0, label === TDP ? undefined : 1),
+      })),
     },
     {
       id: "bandit-plateau",

@@ -48,6 +48,15 @@ export const claims: readonly Claim[] = [
       higherShare(results, "that share", insideBest, TDP, other),
     ),
   ]),
+  {
+    id: "C1-full",
+    statement: "At the paper's own size, TDP finds the best cluster and stays inside it",
+    source: "Figure 1",
+    evidence: "paper-scale",
+    checks: (results) => [
+      atLeast("TDP's share inside the best cluster", onBandit(results, TDP, insideBest, "bandit-full-size"), 0.9),
+    ],
+  },
   banditClaim(
     "C2a",
     "With the value loss, noisy guidance leaves the data more often than noise-free",
