@@ -8,18 +8,22 @@ import { pick, regressionLoss } from "../nn/losses";
 import { mlp } from "../nn/mlp";
 import type { Network } from "../nn/network";
 import { together } from "../support/resumable";
+import type { NdArray } from "../tensor/ndarray";
 import type { Traced } from "../tensor/tree";
 import type { StateAction } from "./critics";
+import { LAYER_SETTINGS } from "./layers";
 import { OFFLINE_SETTINGS, type OfflineAgent, type OfflineData, offlineMethod } from "./loops/offline";
 import { networkPolicies, type PolicyMaker } from "./loops/policies";
 import type { Method, TrainingContext } from "./method";
-import { positive, type ValuesOf, widths } from "./settings";
+import { optionalParent, picked } from "./parents";
+import { positive, type ValuesOf, widths, withDefault } from "./settings";
 import { policyOutputs, vectorSize } from "./spaces";
 
 /** Those of TD3+BC's actor, so that the two differ only by the critic. */
 export const BC_SETTINGS = {
   ...OFFLINE_SETTINGS,
   hidden: widths([256, 256], "Hidden layers of the actor"),
+  activation: withDefault(LAYER_SETTINGS.activation, "relu"),
   learningRate: positive(3e-4, "Adam's rate"),
 };
 export type BcSettings = ValuesOf<typeof BC_SETTINGS>;
@@ -27,8 +31,8 @@ export type BcSettings = ValuesOf<typeof BC_SETTINGS>;
 export type BcState = { readonly actor: Trainable };
 
 /** Observations → logits [B, K], or continuous actions [B, A] before their tanh. */
-function bcNetwork({ hidden }: BcSettings, env: EnvSpec): Network {
-  return mlp({ inputs: vectorSize(env), hidden, outputs: policyOutputs(env) });
+function bcNetwork({ hidden, activation }: BcSettings, env: EnvSpec): Network {
+  return mlp({ inputs: vectorSize(env), hidden, activation, outputs: policyOutputs(env) });
 }
 
 /** The cross-entropy of a discrete action, or the squared error of a continuous one, averaged over its axes. */
@@ -80,3 +84,16 @@ export const bc: Method = offlineMethod({
   agent: bcAgent,
   policies: bcPolicies,
 });
+
+export const CLONED_PARENT = { pretrained: "a run of bc with the same layers, whose actor to start from" };
+
+const SHARED = ["hidden", "activation", "standardiseObservations"] as const;
+
+/** The parameters of that parent's actor, if there is one. */
+export function clonedActor(
+  { settings, parents }: TrainingContext<Pick<BcSettings, (typeof SHARED)[number]>>,
+  env: EnvSpec,
+): NdArray | undefined {
+  return optionalParent(parents, "pretrained", env, { methods: ["bc"], settings: picked(settings, SHARED) })?.weights
+    .actor;
+}

@@ -26,7 +26,7 @@ async function record(env: Env, policy: Policy, seed: number): Promise<Packed> {
   const [observations, actions, rewards]: number[][] = [[], [], []];
   let terminated = false;
   const watched = {
-    reset: () => policy.reset(),
+    reset: (goal?: Observation) => policy.reset(goal),
     act(observation: Observation): Action {
       if (observations.length === 0) observations.push(...observation);
       return policy.act(observation);
@@ -70,56 +70,54 @@ export function collectedDataset({ method, env, finalState }: Parent): Dataset {
 
 const COLLECT_SETTINGS = { steps: count(1_000_000, "Transitions to record at least") };
 
-/** @param policyOf makes the policy that a parent run trained */
-export function collectMethod(policyOf: (parent: Parent, random: Random) => Policy): Method {
-  const method: Method<ValuesOf<typeof COLLECT_SETTINGS>> = {
-    id: "collect",
-    title: "A recording of a trained policy",
-    settings: schemaOf(COLLECT_SETTINGS),
-    learnsFrom: "nothing",
-    async start({ settings, task, parents, random, recorder }) {
-      if (!parents.policy) throw new InputError('collect needs a parent run named "policy".');
-      const [noise, starts] = [random.split("policy"), random.split("episodes")];
-      const policy = policyOf(parents.policy, noise);
-      const env = await makeEnv(task);
-      try {
-        requireSameSpaces(parents.policy.env, env.spec, "task");
-      } catch (error) {
-        await env.close();
-        throw error;
-      }
-      const collection: Collection = { steps: 0, episodes: [] };
-      const returns = (): number[] => collection.episodes.map(({ rewards }) => sum(rewards));
-      return {
-        ...together({ collection: plain(collection), noise, starts }),
-        env: env.spec,
-        get progress() {
-          return Math.min(1, collection.steps / settings.steps);
+const method: Method<ValuesOf<typeof COLLECT_SETTINGS>> = {
+  id: "collect",
+  title: "A recording of a trained policy",
+  settings: schemaOf(COLLECT_SETTINGS),
+  learnsFrom: "nothing",
+  async start({ settings, task, parents, random, recorder }) {
+    if (!parents.policy) throw new InputError('collect needs a parent run named "policy".');
+    const [noise, starts] = [random.split("policy"), random.split("episodes")];
+    const policy = parents.policy.policy(noise);
+    const env = await makeEnv(task);
+    try {
+      requireSameSpaces(parents.policy.env, env.spec, "task");
+    } catch (error) {
+      await env.close();
+      throw error;
+    }
+    const collection: Collection = { steps: 0, episodes: [] };
+    const returns = (): number[] => collection.episodes.map(({ rewards }) => sum(rewards));
+    return {
+      ...together({ collection: plain(collection), noise, starts }),
+      env: env.spec,
+      get progress() {
+        return Math.min(1, collection.steps / settings.steps);
+      },
+      async advance() {
+        const episode = await record(env, policy, starts.uint32());
+        collection.episodes.push(episode);
+        collection.steps += episode.rewards.length;
+        // Each episode counts as an update, which gives the run a fingerprint: the first action that it recorded.
+        recorder.update({ firstAction: episode.actions[0] });
+      },
+      // They tie a cached recording to its stored result.
+      weights: (): Weights => ({ returns: ndarray(returns()) }),
+      outcome: async () => ({
+        metrics: {
+          steps: collection.steps,
+          episodes: collection.episodes.length,
+          terminals: collection.episodes.filter(({ terminated }) => terminated).length,
+          meanReturn: sum(returns()) / collection.episodes.length,
         },
-        async advance() {
-          const episode = await record(env, policy, starts.uint32());
-          collection.episodes.push(episode);
-          collection.steps += episode.rewards.length;
-          // Each episode counts as an update, which gives the run a fingerprint: the first action that it recorded.
-          recorder.update({ firstAction: episode.actions[0] });
-        },
-        // They tie a cached recording to its stored result.
-        weights: (): Weights => ({ returns: ndarray(returns()) }),
-        outcome: async () => ({
-          metrics: {
-            steps: collection.steps,
-            episodes: collection.episodes.length,
-            terminals: collection.episodes.filter(({ terminated }) => terminated).length,
-            meanReturn: sum(returns()) / collection.episodes.length,
-          },
-          samples: { returns: toDecimals(returns(), 0) },
-        }),
-        close: async () => env.close(),
-      };
-    },
-    policy() {
-      throw new InputError("A recording is not a policy.");
-    },
-  };
-  return method as Method;
-}
+        samples: { returns: toDecimals(returns(), 0) },
+      }),
+      close: async () => env.close(),
+    };
+  },
+  policy() {
+    throw new InputError("A recording is not a policy.");
+  },
+};
+
+export const collect = method as Method;

@@ -12,7 +12,9 @@ import { polyak } from "../nn/target";
 import { together } from "../support/resumable";
 import type { NdArray } from "../tensor/ndarray";
 import type { Traced } from "../tensor/tree";
+import { CLONED_PARENT, clonedActor } from "./bc";
 import { critics, type Critics, meanActionValues, tdTarget, valueLoss } from "./critics";
+import { LAYER_SETTINGS } from "./layers";
 import type { TracedTransitions } from "./loops/off-policy";
 import {
   cosineDecay,
@@ -25,7 +27,7 @@ import {
 } from "./loops/offline";
 import { networkPolicies, type PolicyMaker } from "./loops/policies";
 import type { Method, TrainingContext } from "./method";
-import { fraction, positive, real, type ValuesOf, widths, withDefault } from "./settings";
+import { count, fraction, positive, real, type ValuesOf, widths, withDefault } from "./settings";
 import { continuousSize, vectorSize } from "./spaces";
 
 /** The authors' for D4RL locomotion. On AntMaze they take τ = 0.9, β = 10 and `minus-one`. */
@@ -38,6 +40,9 @@ export const IQL_SETTINGS = {
   inverseTemperature: real(3, "β, how strongly the actor favours actions with an advantage; 0 only clones", 0),
   maxWeight: positive(100, "Limit of an action's weight exp(β · advantage)"),
   hidden: widths([256, 256], "Hidden layers of the actor, of V and of each critic"),
+  activation: withDefault(LAYER_SETTINGS.activation, "relu"),
+  layerNorm: withDefault(LAYER_SETTINGS.layerNorm, false),
+  actorDelay: count(1, "Updates of the values for each of the actor"),
   learningRate: positive(3e-4, "Adam's rate; the actor's falls to 0 along a cosine"),
   targetRate: fraction(0.005, "Polyak rate of the target critics"),
 };
@@ -60,9 +65,13 @@ export interface IqlNetworks {
 
 const LOG_STD_RANGE = [-5, 2] as const;
 
-export function iqlNetworks({ hidden }: IqlSettings, observationSize: number, actionSize: number): IqlNetworks {
-  const layers = { hidden, initialiser: orthogonal(Math.SQRT2) };
-  const mean = mlp({ ...layers, inputs: observationSize, outputs: actionSize });
+export function iqlNetworks(
+  { hidden, activation, layerNorm }: IqlSettings,
+  observationSize: number,
+  actionSize: number,
+): IqlNetworks {
+  const layers = { hidden, activation, layerNorm, initialiser: orthogonal(Math.SQRT2) };
+  const mean = mlp({ ...layers, layerNorm: false, inputs: observationSize, outputs: actionSize });
   const logStd = network<void>([{ shape: [actionSize], draw: () => 0 }], ([row]) => row);
   const body = mlp({ ...layers, inputs: observationSize, outputs: 1 });
   return {
@@ -88,6 +97,7 @@ export function iqlUpdate(
   state: Traced<IqlState>,
   batch: TracedTransitions,
   actorRate: tf.Tensor,
+  movesActor: boolean = true,
 ): Updated<IqlState> {
   const { observation, action, nextObservation } = batch;
   const adam = { learningRate: settings.learningRate };
@@ -114,31 +124,36 @@ export function iqlUpdate(
 
   const targetCritics = polyak(state.targetCritics, critic.next.parameters, settings.targetRate);
   return {
-    state: { actor: actor.next, value: value.next, critics: critic.next, targetCritics },
+    state: { actor: movesActor ? actor.next : state.actor, value: value.next, critics: critic.next, targetCritics },
     diagnostics: { valueLoss: value.loss, actorLoss: actor.loss, criticLoss: critic.loss },
   };
 }
 
-export function iqlAgent(
-  { settings, random }: TrainingContext<IqlSettings>,
-  env: EnvSpec,
-  data: OfflineData,
-): OfflineAgent {
+export function iqlAgent(context: TrainingContext<IqlSettings>, env: EnvSpec, data: OfflineData): OfflineAgent {
+  const { settings, random } = context;
   const networks = iqlNetworks(settings, vectorSize(env), continuousSize(env));
   const initialisation = random.split("initialisation");
   const targetCritics = networks.critics.initialise(initialisation.split("critics"));
+  const actor = networks.actor.initialise(initialisation.split("actor"));
+  // The mean's parameters come first, and are laid out as a cloned actor's.
+  actor.data.set(clonedActor(context, env)?.data ?? []);
   const learner = new Learner<IqlState>({
-    actor: trainable(networks.actor.initialise(initialisation.split("actor"))),
+    actor: trainable(actor),
     value: trainable(networks.value.initialise(initialisation.split("value"))),
     critics: trainable(targetCritics),
     targetCritics,
   });
-  const update = learner.compile((state, batch: TracedTransitions, actorRate: tf.Tensor) =>
-    iqlUpdate(settings, networks, state, batch, actorRate),
+  const update = learner.compile((state, batch: TracedTransitions, actorRate: tf.Tensor, movesActor: boolean) =>
+    iqlUpdate(settings, networks, state, batch, actorRate, movesActor),
   );
   return {
     ...together({ learner }),
-    update: (step) => update(sampleBatch(data, settings), settings.learningRate * cosineDecay(step, settings.steps)),
+    update: (step) =>
+      update(
+        sampleBatch(data, settings),
+        settings.learningRate * cosineDecay(step, settings.steps),
+        (step + 1) % settings.actorDelay === 0,
+      ),
     weights: () => ({
       actor: learner.state.actor.parameters,
       value: learner.state.value.parameters,
@@ -153,10 +168,12 @@ export function iqlPolicies(settings: IqlSettings, env: EnvSpec): PolicyMaker {
   return networkPolicies(env, "actor", (parameters, observation) => actor.apply(parameters, observation).mean);
 }
 
-export const iql: Method = offlineMethod({
+export const iql: Method = offlineMethod<IqlSettings>({
   id: "iql",
   title: "IQL",
   settings: IQL_SETTINGS,
+  parents: CLONED_PARENT,
+  check: clonedActor,
   agent: iqlAgent,
   policies: iqlPolicies,
 });

@@ -34,13 +34,27 @@ export interface TrainingContext<S extends Settings = Settings> {
   readonly parents: Readonly<Record<string, Parent>>;
 }
 
-export interface Parent {
+/** What a finished run leaves behind, in a policy file or for the runs that start from it. */
+export type SavedAgent = {
   readonly method: string;
   readonly settings: Settings;
+  /** The task that it was trained on. */
   readonly env: EnvSpec;
   readonly weights: Weights;
-  /** What the parent's `save` returned when it had finished. */
+  /** Only if its method `keepsParents`. */
+  readonly parents?: Readonly<Record<string, SavedAgent>>;
+};
+
+export type FinishedRun = SavedAgent & {
+  /** What its `save` returned when it had finished; null for a policy file. */
   readonly finalState: unknown;
+};
+
+export type Parents = Readonly<Record<string, Parent | undefined>>;
+
+export interface Parent extends Omit<FinishedRun, "parents"> {
+  readonly parents: Parents;
+  policy(random: Random): Policy;
 }
 
 export interface Outcome {
@@ -65,8 +79,8 @@ export interface Training extends Resumable {
 
 /** A trained agent, without exploration. */
 export interface Policy {
-  /** Call at the start of each episode: a policy may be holding an action. */
-  reset(): void;
+  /** Call at the start of each episode, with its goal if the task sets one. A policy may be holding an action. */
+  reset(goal?: Observation): void;
   /** One action a step, in the task's own units. */
   act(observation: Observation): Action;
 }
@@ -77,8 +91,15 @@ export interface Method<S extends Settings = Settings> {
   readonly title: string;
   /** A strict, flat object schema in which every setting has a default and a description. `steps` is the budget. */
   readonly settings: z.ZodType<S> & { readonly shape: Readonly<Record<string, z.ZodType>> };
-  /** `nothing` marks a step of an experiment, such as recording data, which `train` and `list` leave out. */
-  readonly learnsFrom: "interaction" | "dataset" | "nothing";
+  /**
+   * `model` marks a planner, which only plays. `nothing` marks a step of an experiment, such as recording data, which
+   * `train` and `list` leave out.
+   */
+  readonly learnsFrom: "interaction" | "dataset" | "model" | "nothing";
+  /** The saved policies or models that `train` may hand it, each with what it is for. */
+  readonly parents?: Readonly<Record<string, string>>;
+  /** Its weights mean nothing without its parents', so they are saved together. */
+  readonly keepsParents?: boolean;
   /**
    * For a method whose first updates do not use all its losses: settings under which `FINGERPRINT_UPDATES` updates do.
    * The fingerprint is then taken with these.
@@ -86,5 +107,5 @@ export interface Method<S extends Settings = Settings> {
   rehearsal?(settings: S): S;
   /** Throws an `InputError` that gives the reason if the task or the dataset does not suit the method. */
   start(context: TrainingContext<S>): Promise<Training>;
-  policy(settings: S, env: EnvSpec, weights: Weights, random: Random): Policy;
+  policy(settings: S, env: EnvSpec, weights: Weights, random: Random, parents?: Parents): Policy;
 }

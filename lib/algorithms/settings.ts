@@ -53,6 +53,11 @@ export function fraction(value: number, description: string): Setting<number> {
   return setting(z.number().min(0).max(1), value, description);
 }
 
+/** For a discount whose 1 − γ is divided by. */
+export function discountBelowOne(value: number, description: string = "γ"): Setting<number> {
+  return setting(z.number().min(0).lt(1), value, description);
+}
+
 /** Above 0, and at most 1. */
 export function share(value: number, description: string): Setting<number> {
   return setting(z.number().positive().max(1), value, description);
@@ -92,6 +97,16 @@ export function counts(value: readonly number[], description: string): Setting<r
 /** At least one number. */
 export function reals(value: readonly number[], description: string): Setting<readonly number[]> {
   return setting<readonly number[]>(z.array(z.number()).min(1), value, description);
+}
+
+/** Any number of numbers, by default none. */
+export function optionalReals(description: string): Setting<readonly number[]> {
+  return setting<readonly number[]>(z.array(z.number()), [], description);
+}
+
+/** At least one whole number from 0 up. */
+export function wholeNumbers(value: readonly number[], description: string): Setting<readonly number[]> {
+  return setting<readonly number[]>(z.array(z.int().min(0)).min(1), value, description);
 }
 
 export function schemaOf<Values>(shape: ShapeOf<Values>): Setting<Values> & { shape: Record<string, z.ZodType> } {

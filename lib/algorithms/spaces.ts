@@ -36,6 +36,15 @@ export function requireFixedGoal(env: EnvSpec): void {
   throw new InputError(`This method does not see goals, but ${env.id} sets one. Choose a task with a fixed goal.`);
 }
 
+/** Goals are learned in hindsight from observations, so the task's must be observations too. */
+export function requireGoals(env: EnvSpec): void {
+  if (env.goal === undefined) {
+    throw new InputError(`This method reaches goals, but ${env.id} sets none. Choose a goal-conditioned task.`);
+  }
+  if (sizeOf(env.goal.shape) === sizeOf(env.observation.shape)) return;
+  throw new InputError(`This method needs goals that are whole observations, and those of ${env.id} are not.`);
+}
+
 /** @param role what the user called `other`, such as the name of a setting */
 export function requireSameSpaces(task: EnvSpec, other: EnvSpec, role: string): void {
   const sameActions = JSON.stringify(task.action) === JSON.stringify(other.action);
@@ -68,6 +77,13 @@ function stretch({ low, high }: ContinuousSpace, action: Action): Action {
 
 export function toTaskUnits(space: ActionSpace, action: Action): Action {
   return space.kind === "discrete" ? action : stretch(space, action);
+}
+
+/** The inverse of `toTaskUnits` on a continuous space. */
+export function toUnitRange(space: ActionSpace, action: Action): Action {
+  if (space.kind === "discrete") return action;
+  const { low, high } = space;
+  return low.map((least, axis) => (high[axis] > least ? (2 * (action[axis] - least)) / (high[axis] - least) - 1 : 0));
 }
 
 /** The outputs of a policy network: one for each discrete action, or for each continuous axis. */

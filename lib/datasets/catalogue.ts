@@ -10,6 +10,7 @@ export interface Whereabouts {
 
 const D4RL_SITE = "https://rail.eecs.berkeley.edu/datasets/offline_rl";
 const OGBENCH_SITE = "https://rail.eecs.berkeley.edu/datasets/ogbench";
+const EXORL_SITE = "https://dl.fbaipublicfiles.com/exorl";
 
 /** D4RL's names with the addresses of their files, as its `infos.py` gives them. */
 const d4rlFiles = new Map<string, string>();
@@ -60,11 +61,15 @@ const ogbenchNames = [
 
 const OGBENCH_NAME =
   /^((?:visual-)?(?:pointmaze|antmaze|humanoidmaze|antsoccer|cube|scene|puzzle|powderworld)(?:-\w+)?-(?:navigate|stitch|explore|play|noisy))(?:-singletask(?:-task\d+)?|-oraclerep)?(-v\d+(?:-val)?)$/;
+const EXORL_NAME = /^exorl-(\w+)-(\w+)$/;
+const exorlNames = ["cheetah", "point_mass_maze", "quadruped", "walker"].map((domain) => `exorl-${domain}-rnd`);
+/** InFOM's data for fine-tuning, which its users record themselves. */
+const FINE_TUNING_NAME = /^([\w-]+)-play-ft-v0$/;
 /** Namespaces, a name and a version, such as `mujoco/hopper/medium-v0`. */
 const MINARI_ID = /^([\w-]+\/)*[\w-]+-v\d+$/;
 
 export function publishedNames(): string[] {
-  return [...d4rlFiles.keys(), ...ogbenchNames];
+  return [...d4rlFiles.keys(), ...ogbenchNames, ...exorlNames];
 }
 
 /** The project's own folder for datasets, which git ignores. */
@@ -86,6 +91,21 @@ export function whereabouts(name: string): Whereabouts | undefined {
     const file = `${ogbench[1]}${ogbench[2]}.npz`;
     const paths = [join(datasetFolder(), file), join(homedir(), ".ogbench", "data", file)];
     return { paths, origin: `Download ${OGBENCH_SITE}/${file}` };
+  }
+  const [, domain, explorer] = EXORL_NAME.exec(name) ?? [];
+  if (domain) {
+    return {
+      paths: [join(datasetFolder(), name)],
+      origin: `Unpack the episodes of ${EXORL_SITE}/${domain}/${explorer}.zip`,
+    };
+  }
+  const [, scene] = FINE_TUNING_NAME.exec(name) ?? [];
+  if (scene) {
+    const paths = [datasetFolder(), join(homedir(), ".ogbench", "data")].map((folder) => join(folder, `${name}.npz`));
+    return {
+      paths,
+      origin: `Record 500 play episodes of 1,001 steps on ${scene}-v0 with OGBench's generate_manipspace.py`,
+    };
   }
   if (MINARI_ID.test(name)) {
     const root = process.env.MINARI_DATASETS_PATH || join(homedir(), ".minari", "datasets");

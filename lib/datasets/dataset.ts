@@ -88,6 +88,31 @@ export function firstEpisodes(dataset: Dataset, count: number): Dataset {
   };
 }
 
+/** All but the first `count` episodes, sharing the large arrays. */
+export function laterEpisodes(dataset: Dataset, count: number): Dataset {
+  if (count === 0) return dataset;
+  if (count >= episodeCount(dataset)) {
+    const has = `it has only ${episodeCount(dataset)}`;
+    throw new InputError(`Cannot skip ${count} episodes of the dataset ${JSON.stringify(dataset.name)}: ${has}.`);
+  }
+  const first = dataset.episodeStarts[count];
+  const extras = Object.entries(dataset.extras).map(
+    ([key, { size, values }]) => [key, { size, values: values.subarray(first * size) }] as const,
+  );
+  return {
+    ...dataset,
+    transitions: dataset.transitions - first,
+    observations: dataset.observations.subarray(first * dataset.observationSize),
+    nextRows: dataset.nextRows.slice(first).map((row) => row - first),
+    actions: dataset.actions.subarray(first * dataset.actionSize),
+    rewards: dataset.rewards.subarray(first),
+    terminated: dataset.terminated.subarray(first),
+    truncated: dataset.truncated.subarray(first),
+    episodeStarts: dataset.episodeStarts.slice(count).map((row) => row - first),
+    extras: Object.fromEntries(extras),
+  };
+}
+
 /** Refuses data without trajectories for a `purpose` that follows them. */
 export function requireSequential(dataset: Dataset, purpose: string): void {
   if (dataset.isSequential) return;

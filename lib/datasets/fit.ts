@@ -61,5 +61,5 @@ function actionMisfit({ actions, actionKind, actionSize }: Dataset, { action }: 
 
 function rewardMisfit({ hasRewards }: Dataset, env: EnvSpec, options: FitOptions): string | undefined {
   if (hasRewards || !(options.needsRewards ?? env.goal === undefined)) return undefined;
-  return 'it has no "rewards". Use a goal-conditioned task and method, or add rewards to the data.';
+  return 'it has no "rewards". Use a goal-conditioned task and method, add rewards to the data, or set relabelRewards=true.';
 }

@@ -27,6 +27,18 @@ export function observationStatistics({
   return { mean: Float32Array.from(mean), std: Float32Array.from(squares, (sum) => Math.sqrt(sum / transitions)) };
 }
 
+export type ObservationRange = { readonly low: Float32Array; readonly high: Float32Array };
+
+/** The least and the most of each entry, over all stored states. */
+export function observationRange({ observations, observationSize: size }: Dataset): ObservationRange {
+  const [low, high] = [Infinity, -Infinity].map((start) => new Float32Array(size).fill(start));
+  for (let index = 0; index < observations.length; index++) {
+    low[index % size] = Math.min(low[index % size], observations[index]);
+    high[index % size] = Math.max(high[index % size], observations[index]);
+  }
+  return { low, high };
+}
+
 /** Undiscounted, over each episode's transitions. A last episode that was cut short counts too. */
 export function episodeReturns(dataset: Dataset): Float64Array {
   const { episodeStarts, rewards } = dataset;

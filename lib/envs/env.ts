@@ -1,5 +1,5 @@
 import type { Awaitable, Resumable } from "../support/snapshot";
-import type { Shape } from "../tensor/ndarray";
+import type { NdArray, Shape } from "../tensor/ndarray";
 
 /** Row-major values; bytes for pixels. The receiver may keep it: a task never writes to one that it has returned. */
 export type Observation = Float32Array | Uint8Array;
@@ -62,6 +62,16 @@ export interface Env extends Resumable {
   reset(seed: number, options?: ResetOptions): Awaitable<Reset>;
   step(action: Action): Awaitable<Step>;
   close(): Awaitable<void>;
+  /** On bridged tasks. Using it ends any episode that is under way. */
+  readonly labeller?: Labeller;
+}
+
+/** Works out a task's rewards from the simulator states that a dataset stores. */
+export interface Labeller {
+  /** The dataset's arrays that it needs. An `InputError` if the task cannot do this. */
+  stateKeys(): Promise<string[]>;
+  /** @param arrays `action`, and for each key the rows before and, as `next KEY`, after the steps */
+  relabel(arrays: Readonly<Record<string, NdArray>>): Promise<{ rewards: Float32Array; terminated: Float32Array }>;
 }
 
 /**

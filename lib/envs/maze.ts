@@ -1,20 +1,12 @@
 // Our own small stand-in for a sparse navigation task: a point in the floor plan of D4RL's medium maze.
 import { clamp } from "../support/numbers";
+import { FLOOR_PLANS, type FloorPlan, isOpen } from "./floor-plans";
 import type { Dynamics } from "./native";
 
 /** Row and column. Each cell is the unit square around a pair of whole numbers. */
 export type Position = readonly [number, number];
 
-export const MAZE_PLAN: readonly string[] = [
-  "########",
-  "#..##..#",
-  "#..#...#",
-  "##...###",
-  "#..#...#",
-  "#.#..#.#",
-  "#...#..#",
-  "########",
-];
+export const MAZE_PLAN: FloorPlan = FLOOR_PLANS.medium;
 export const MAZE_START: Position = [1, 1];
 export const MAZE_GOAL: Position = [6, 6];
 
@@ -23,10 +15,7 @@ const [STRIDE, GOAL_RADIUS, START_SPREAD] = [0.5, 0.5, 0.25];
 export const cellOf = ([row, column]: Position): Position => [Math.floor(row + 0.5), Math.floor(column + 0.5)];
 export const distanceBetween = (a: Position, b: Position): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
-export function isFree(position: Position): boolean {
-  const [row, column] = cellOf(position);
-  return MAZE_PLAN[row]?.[column] === ".";
-}
+export const isFree = (position: Position): boolean => isOpen(MAZE_PLAN, cellOf(position));
 
 export function mazeDynamics(start: Position = MAZE_START): Dynamics<Position> {
   return {

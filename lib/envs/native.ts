@@ -90,3 +90,13 @@ export class NativeEnv<State extends Snapshot> implements Env {
 
   close(): void {}
 }
+
+/** A deterministic task whose observation is its whole state, so that it can be played on from any row of a dataset. */
+export interface KnownTask {
+  readonly dynamics: Dynamics<Snapshot>;
+  next(observation: ArrayLike<number>, action: Action): readonly number[];
+  /** For being at `observation`; without an action, as if that cost nothing. Tasks that set goals have none. */
+  reward?(observation: ArrayLike<number>, action?: Action): number;
+  /** False for a state that the task cannot be in, as inside a wall. */
+  isPossible?(observation: ArrayLike<number>): boolean;
+}

@@ -3,9 +3,11 @@ import type { Snapshot } from "../support/snapshot";
 import { BridgedVectorEnv, type SimulatorOptions, singleEnv } from "./bridge/bridged-env";
 import { isBridgedId } from "./bridge/id";
 import { carDynamics } from "./car";
+import { cellMazeDynamics } from "./cell-maze";
 import { chainEnv } from "./chain";
 import { mountainCarContinuousEnv, pendulumEnv } from "./classic-control";
 import { type Env, NO_TASK, type VectorEnv } from "./env";
+import { KNOWN_TASKS } from "./known";
 import { lavaEnv } from "./lava";
 import { mazeDynamics } from "./maze";
 import { NativeEnv } from "./native";
@@ -22,6 +24,8 @@ const nativeTasks = new Map<string, () => NativeEnv<Snapshot>>([
   ["runner-long", () => new NativeEnv(runnerDynamics("runner-long", 150))],
   ["maze", () => new NativeEnv(mazeDynamics())],
   ["car", () => new NativeEnv(carDynamics())],
+  ["cell-maze", () => new NativeEnv(cellMazeDynamics())],
+  ...[...KNOWN_TASKS].map(([id, { dynamics }]) => [id, () => new NativeEnv(dynamics)] as const),
 ]);
 
 const chainExamples = [10, 30, 50, 70].map((length) => `chain-${length}`);

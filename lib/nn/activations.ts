@@ -18,6 +18,7 @@ const gelu = withPullback(
 
 export const ACTIVATIONS = {
   relu: (x: tf.Tensor): tf.Tensor => tf.relu(x),
+  "leaky-relu": (x: tf.Tensor): tf.Tensor => tf.leakyRelu(x, 0.2),
   tanh: (x: tf.Tensor): tf.Tensor => tf.tanh(x),
   elu: (x: tf.Tensor): tf.Tensor => tf.elu(x),
   silu: (x: tf.Tensor): tf.Tensor => tf.mul(x, tf.sigmoid(x)),

@@ -24,7 +24,7 @@ export interface AdamOptions {
   /** A tensor where it follows a schedule. */
   readonly learningRate: number | tf.Tensor;
   readonly beta1?: number;
-  readonly beta2?: number;
+  readonly beta2?: number | tf.Tensor;
   readonly epsilon?: number;
   /** Decoupled weight decay, which makes this AdamW (Loshchilov and Hutter, 2019). */
   readonly weightDecay?: number;

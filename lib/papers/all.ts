@@ -4,3 +4,6 @@ export * as sfbc from "./sfbc";
 export * as dac from "./dac";
 export * as bdpo from "./bdpo";
 export * as cdpo from "./cdpo";
+export * as tdFlow from "./td-flow";
+export * as compplan from "./compplan";
+export * as infom from "./infom";

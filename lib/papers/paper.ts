@@ -72,6 +72,25 @@ export interface Paper {
   readonly citation: string;
   experiments(scale: Scale): readonly Experiment[];
   readonly claims: readonly Claim[];
+  /** How the settings of its `laptop` runs were chosen, in the experiment `tuning`. */
+  readonly tuning?: Tuning;
+}
+
+/** One setting of a method, the values that were tried, and the one that scored best on the tuning seed. */
+export interface Choice {
+  readonly setting: string;
+  readonly symbol: string;
+  readonly values: readonly number[];
+  readonly chosen: number;
+}
+
+export interface Tuning {
+  /** By the label of the arm. */
+  readonly choices: Readonly<Record<string, Choice>>;
+  /** What the score is, in words. */
+  readonly measure: string;
+  readonly lowerIsBetter?: boolean;
+  score(run: RunResult): number;
 }
 
 /** Seeds 1 to `count`. Tuning uses seeds from 100 up, so that it never sees a reported run. */

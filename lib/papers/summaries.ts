@@ -1,10 +1,10 @@
 // From stored runs to the rows of figures and tables. Every interval here is a two-sided 95% t interval over seeds.
-import { meanInterval } from "../evaluation/statistics";
+import { mean, meanInterval } from "../evaluation/statistics";
 import type { CurvePoint, PointEstimate } from "../report/charts";
 import { formatInterval, formatNumber } from "../report/format";
 import type { Table } from "../report/table";
 import type { RunResult } from "../runs/result";
-import { type ArmResults, problemOf } from "./paper";
+import { type ArmResults, problemOf, type Results } from "./paper";
 import type { PublishedTable } from "./published";
 
 /** One number from one run. */
@@ -16,6 +16,29 @@ export type TaskTitle = (task: string) => string;
 export function summarise(values: readonly number[]): { estimate: number; low: number; high: number } {
   const { estimate, interval } = meanInterval(values);
   return { estimate, low: interval[0], high: interval[1] };
+}
+
+/** "71.2 [65.0, 77.4]" */
+export function withInterval(values: readonly number[], digits: number = 1): string {
+  const { estimate, low, high } = summarise(values);
+  const lost = values.filter((value) => !Number.isFinite(value)).length;
+  if (lost > 0) return `not finite in ${lost} of ${values.length} seeds`;
+  if (values.length === 1) return formatNumber(estimate, digits);
+  return formatInterval(estimate, low, high, digits);
+}
+
+export const averageOf = (values: readonly number[], digits: number = 0): string => formatNumber(mean(values), digits);
+
+/** A metric, which is NaN where a diverged run could not give it. */
+export const metricOf =
+  (name: string): Measure =>
+  (run) =>
+    run.metrics[name] ?? NaN;
+
+/** One value a seed, of the one arm of an experiment that has this label. */
+export function measured(results: Results, experiment: string, label: string, measure: Measure): number[] {
+  const arm = results.arms(experiment).find((found) => found.arm.label === label)?.arm;
+  return results.runs(experiment, arm ? problemOf(arm) : "", label).map(measure);
 }
 
 /** "Mean and 95% interval over 20 seeds" */

@@ -5,7 +5,7 @@ import { type ChartOptions, inPanels } from "./layout";
 import type { FigureSpec } from "./svg";
 import { INK } from "./theme";
 
-type Point = readonly [number, number];
+export type Point = readonly [number, number];
 type Range = readonly [number, number];
 
 export interface PlanePanel {
@@ -35,6 +35,11 @@ export interface PlaneOptions extends ChartOptions {
   readonly scheme?: string;
   /** Below 1, the fields are pale enough for dots of any colour. */
   readonly fieldOpacity?: number;
+}
+
+/** The first two of every `stride` numbers of a flat list. */
+export function asPoints(values: ArrayLike<number>, stride: number = 2): Point[] {
+  return range(values.length / stride).map((index) => [values[stride * index], values[stride * index + 1]]);
 }
 
 const BANDS = 12;

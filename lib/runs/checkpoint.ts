@@ -1,4 +1,4 @@
-import type { Parent } from "../algorithms/method";
+import type { FinishedRun } from "../algorithms/method";
 import { InputError } from "../support/errors";
 import type { Snapshot } from "../support/snapshot";
 import type { Format } from "./formats";
@@ -29,12 +29,12 @@ export function readCheckpoint(file: string): Checkpoint {
 }
 
 /** Keeps a finished run for the runs that start from it. */
-export function writeFinalState(file: string, parent: Parent): void {
+export function writeFinalState(file: string, parent: FinishedRun): void {
   writeSnapshotFile(file, FINAL_STATE, parent as unknown as Snapshot);
 }
 
-export function readFinalState(file: string): Parent {
-  return readSnapshotFile(file, FINAL_STATE) as unknown as Parent;
+export function readFinalState(file: string): FinishedRun {
+  return readSnapshotFile(file, FINAL_STATE) as unknown as FinishedRun;
 }
 
 const DEFAULT_INTERVAL_SECONDS = 30;

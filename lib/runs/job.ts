@@ -1,5 +1,5 @@
 import { rmSync } from "node:fs";
-import type { Parent } from "../algorithms/method";
+import type { FinishedRun } from "../algorithms/method";
 import { messageOf } from "../support/errors";
 import { tryLock } from "../support/lock";
 import { setDevice } from "../tensor/device";
@@ -63,7 +63,7 @@ async function trainIntoStore({ run, store, fresh, keepFinalState }: TrainJob, c
   rmSync(checkpoint, { force: true });
 }
 
-function loadParent(store: Store, parent: Run): Parent {
+function loadParent(store: Store, parent: Run): FinishedRun {
   const { result } = lookUp(store, parent);
   const file = result && findFinalState(store, result);
   if (!file) throw new Error(`Its parent (${describeRun(parent)}) has gone from the cache. Repeat the command.`);

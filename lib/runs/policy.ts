@@ -1,31 +1,30 @@
 import { createHash } from "node:crypto";
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import type { Method, Policy, Settings, Weights } from "../algorithms/method";
-import type { EnvSpec } from "../envs/env";
+import type { FinishedRun, Method, Parent, Policy, SavedAgent, Weights } from "../algorithms/method";
 import { InputError } from "../support/errors";
 import { Random } from "../tensor/random";
 import type { Format } from "./formats";
+import { mapValues } from "./json";
 import { methodNamed } from "./plugins";
 import { resolveSettings, stillKnownSettings } from "./settings";
 import { readSnapshotFile, writeSnapshotFile } from "./snapshot-file";
 
 export const POLICY_FILE = "policy.bin";
 
-export type SavedPolicy = {
-  readonly method: string;
-  readonly settings: Settings;
-  /** The task that it was trained on. */
-  readonly env: EnvSpec;
-  readonly weights: Weights;
-};
+export type SavedPolicy = SavedAgent;
 
 export interface TrainedPolicy extends Policy, SavedPolicy {}
 
 const POLICY: Format = { name: "policy", version: 1, remedy: "Delete it and repeat the train command that made it." };
 
-export function writePolicy(file: string, { method, settings, env, weights }: SavedPolicy): void {
-  writeSnapshotFile(file, POLICY, { method, settings, env, weights });
+export function writePolicy(file: string, saved: SavedPolicy): void {
+  writeSnapshotFile(file, POLICY, asSaved(saved));
+}
+
+/** Only what a policy file holds. */
+export function asSaved({ method, settings, env, weights, parents }: SavedPolicy): SavedPolicy {
+  return { method, settings, env, weights, ...(parents && { parents: mapValues(parents, asSaved) }) };
 }
 
 export function readPolicy(file: string): SavedPolicy {
@@ -37,24 +36,33 @@ export function readPolicy(file: string): SavedPolicy {
  * @param seed for a policy that samples its actions
  */
 export function loadPolicy(folderOrFile: string, seed: number = 0): TrainedPolicy {
-  const isFolder = existsSync(folderOrFile) && statSync(folderOrFile).isDirectory();
-  const file = isFolder ? join(folderOrFile, POLICY_FILE) : folderOrFile;
-  if (!existsSync(file)) throw new InputError(`There is no policy at ${file}. "replicate train" saves one as it ends.`);
-  const saved = readPolicy(file);
+  const saved = findPolicy(folderOrFile);
   return makePolicy(methodNamed(saved.method), saved, seed);
 }
 
-export function makePolicy(method: Method, saved: SavedPolicy, seed: number): TrainedPolicy {
+export function findPolicy(folderOrFile: string): SavedPolicy {
+  const isFolder = existsSync(folderOrFile) && statSync(folderOrFile).isDirectory();
+  const file = isFolder ? join(folderOrFile, POLICY_FILE) : folderOrFile;
+  if (!existsSync(file)) throw new InputError(`There is no policy at ${file}. "replicate train" saves one as it ends.`);
+  return readPolicy(file);
+}
+
+/** A saved agent under today's settings of its method, ready to act. */
+export function openAgent(saved: SavedAgent | FinishedRun, method: Method = methodNamed(saved.method)): Parent {
   const { env, weights } = saved;
   const settings = resolveSettings(method, stillKnownSettings(method, saved.settings));
-  const policy = method.policy(settings, env, weights, Random.fromSeed(seed).split("policy"));
+  const parents = mapValues(saved.parents ?? {}, (parent) => openAgent(parent));
+  const policy = (random: Random): Policy => method.policy(settings, env, weights, random, parents);
+  return { finalState: null, ...saved, settings, parents, policy };
+}
+
+export function makePolicy(method: Method, saved: SavedPolicy, seed: number): TrainedPolicy {
+  const agent = openAgent(saved, method);
+  const policy = agent.policy(Random.fromSeed(seed).split("policy"));
   return {
-    method: method.id,
-    settings,
-    env,
-    weights,
-    reset: () => policy.reset(),
-    act: (...inputs) => policy.act(...inputs),
+    ...asSaved({ ...saved, method: method.id, settings: agent.settings }),
+    reset: (goal) => policy.reset(goal),
+    act: (observation) => policy.act(observation),
   };
 }
 

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Method, Outcome, Parent, Training } from "../algorithms/method";
+import type { FinishedRun, Method, Outcome, Training } from "../algorithms/method";
 import { InputError } from "../support/errors";
 import { currentDevice } from "../tensor/device";
 import { Random } from "../tensor/random";
@@ -9,7 +9,7 @@ import { type Checkpoint, checkpointInterval, readCheckpoint, writeCheckpoint } 
 import { FINGERPRINT_UPDATES, type Fingerprint } from "./fingerprint";
 import { mapValues } from "./json";
 import { methodNamed } from "./plugins";
-import { type SavedPolicy, weightsSha256 } from "./policy";
+import { asSaved, openAgent, weightsSha256 } from "./policy";
 import { provenance } from "./provenance";
 import { RunRecorder } from "./recorder";
 import { type RunResult, rounded } from "./result";
@@ -26,14 +26,14 @@ export interface Control {
 
 export interface RunOptions extends Control {
   readonly method?: Method;
-  readonly parents?: Readonly<Record<string, Parent>>;
+  readonly parents?: Readonly<Record<string, FinishedRun>>;
   /** Where to checkpoint. The caller holds its lock, and deletes it once the result is safe. */
   readonly checkpointFile?: string;
   readonly resumeFrom?: Checkpoint;
   readonly keepFinalState?: boolean;
 }
 
-export interface Trained extends SavedPolicy, Parent {
+export interface Trained extends FinishedRun {
   readonly result: RunResult;
 }
 
@@ -45,8 +45,9 @@ export async function trainRun(run: Run, options: RunOptions = {}): Promise<Trai
   const identity = { key: run.key, spec: storedSpec(run) };
   const device = currentDevice();
 
-  const training = await start(run, recorder, options.parents ?? {}, method);
-  let ended: Parent;
+  const parents = options.parents ?? {};
+  const training = await start(run, recorder, parents, method);
+  let ended: FinishedRun;
   let outcome: Outcome;
   try {
     if (resumeFrom) {
@@ -59,7 +60,7 @@ export async function trainRun(run: Run, options: RunOptions = {}): Promise<Trai
     };
     await advance(training, recorder, Infinity, options, checkpointFile ? () => save(checkpointFile) : undefined);
     outcome = await score(training, recorder);
-    ended = await asParent(run, training, keepFinalState);
+    ended = await asParent(run, training, keepFinalState, method.keepsParents ? parents : undefined);
   } finally {
     await training.close();
   }
@@ -68,7 +69,8 @@ export async function trainRun(run: Run, options: RunOptions = {}): Promise<Trai
   const { cpuSeconds, wallSeconds } = clock();
   const needsRehearsal = Object.keys(run.parents).length > 0 || method.rehearsal !== undefined;
   const own = updates > 0 ? fingerprint : asFingerprint(outcome);
-  const early = needsRehearsal ? await rehearsedFingerprint(run, method) : own;
+  const startsFromFiles = Object.keys(parents).some((name) => !Object.hasOwn(run.parents, name));
+  const early = startsFromFiles ? null : needsRehearsal ? await rehearsedFingerprint(run, method) : own;
   const result: RunResult = {
     ...identity,
     status: divergence ? "diverged" : "finished",
@@ -109,28 +111,31 @@ async function rehearse<Value>(
   run: Run,
   method: Method,
   control: Control,
-  collect: (training: Training, recorder: RunRecorder) => Promise<Value>,
+  collect: (training: Training, recorder: RunRecorder, parents: Record<string, FinishedRun>) => Promise<Value>,
 ): Promise<Value> {
-  const parents: Record<string, Parent> = {};
+  const parents: Record<string, FinishedRun> = {};
   for (const [name, parent] of Object.entries(run.parents)) parents[name] = await rehearseParent(parent, control);
   const recorder = new RunRecorder();
   const settings = method.rehearsal?.(run.settings) ?? run.settings;
   const training = await start({ ...run, settings }, recorder, parents, method);
   try {
     await advance(training, recorder, FINGERPRINT_UPDATES, { signal: control.signal });
-    return await collect(training, recorder);
+    return await collect(training, recorder, parents);
   } finally {
     await training.close();
   }
 }
 
 /** Many runs in a row tend to have the same parent, such as the recording of a dataset. */
-let lastRehearsed: { readonly identity: string; readonly parent: Parent } | undefined;
+let lastRehearsed: { readonly identity: string; readonly parent: FinishedRun } | undefined;
 
-async function rehearseParent(run: Run, control: Control): Promise<Parent> {
+async function rehearseParent(run: Run, control: Control): Promise<FinishedRun> {
   const identity = `${run.key} ${currentDevice()}`;
   if (lastRehearsed?.identity !== identity) {
-    const parent = await rehearse(run, methodNamed(run.method), control, (training) => asParent(run, training, true));
+    const method = methodNamed(run.method);
+    const parent = await rehearse(run, method, control, (training, _, parents) =>
+      asParent(run, training, true, method.keepsParents ? parents : undefined),
+    );
     lastRehearsed = { identity, parent };
   }
   return structuredClone(lastRehearsed.parent);
@@ -139,7 +144,8 @@ async function rehearseParent(run: Run, control: Control): Promise<Parent> {
 async function rehearsedFingerprint(run: Run, method: Method): Promise<Fingerprint | null> {
   try {
     return await replay(run, {}, method);
-  } catch {
+  } catch (error) {
+    if (Object.keys(run.parents).length === 0) throw error;
     // The method needs its parents finished. The run itself is sound, and `verify` lists it as unchecked.
     return null;
   }
@@ -148,12 +154,13 @@ async function rehearsedFingerprint(run: Run, method: Method): Promise<Fingerpri
 function start(
   run: Run,
   recorder: RunRecorder,
-  parents: Readonly<Record<string, Parent>>,
+  parents: Readonly<Record<string, FinishedRun>>,
   method: Method,
 ): Promise<Training> {
   const { settings, task, dataset, unavailable } = run;
   if (unavailable) throw new InputError(unavailable);
-  return method.start({ settings, task, dataset, random: Random.fromSeed(run.seed), recorder, parents });
+  const opened = mapValues(parents, (parent) => openAgent(parent));
+  return method.start({ settings, task, dataset, random: Random.fromSeed(run.seed), recorder, parents: opened });
 }
 
 async function advance(
@@ -197,9 +204,14 @@ async function score(training: Training, { recording }: RunRecorder): Promise<Ou
   }
 }
 
-async function asParent({ method, settings }: Run, training: Training, withState: boolean): Promise<Parent> {
+async function asParent(
+  { method, settings }: Run,
+  training: Training,
+  withState: boolean,
+  parents?: Readonly<Record<string, FinishedRun>>,
+): Promise<FinishedRun> {
   const finalState = withState ? await training.save() : null;
-  return { method, settings, env: training.env, weights: training.weights(), finalState };
+  return { ...asSaved({ method, settings, env: training.env, weights: training.weights(), parents }), finalState };
 }
 
 type Times = Pick<Checkpoint, "cpuSeconds" | "wallSeconds">;

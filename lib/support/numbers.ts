@@ -31,3 +31,9 @@ export function softmax(values: ArrayLike<number>, sharpness: number = 1): numbe
 export function toDecimals(values: ArrayLike<number>, decimals: number): number[] {
   return Array.from(values, (value) => Number(value.toFixed(decimals)) + 0);
 }
+
+export function euclidean(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let total = 0;
+  for (let index = 0; index < a.length; index++) total += (a[index] - b[index]) ** 2;
+  return Math.sqrt(total);
+}

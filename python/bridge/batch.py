@@ -95,6 +95,16 @@ class Batch:
             chunks.append(simulator.observations.encode(observation))
         return {"infoNames": names}, b"".join(chunks)
 
+    def state_keys(self) -> list[str]:
+        return self._copies[0].state_keys()
+
+    def relabel(self, widths: dict[str, int], body: bytes) -> bytes:
+        """From float32 rows that hold the named arrays side by side: all the rewards, then all the terminations."""
+        rows = np.frombuffer(body, np.float32).reshape(-1, sum(widths.values()))
+        parts = np.split(rows, np.cumsum(list(widths.values()))[:-1], axis=1)
+        self._generators.seed(0, 0)
+        return np.asarray(self._copies[0].relabel(dict(zip(widths, parts, strict=True))), np.float32).tobytes()
+
     def close(self) -> None:
         for simulator in self._copies:
             simulator.close()

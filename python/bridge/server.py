@@ -26,6 +26,10 @@ class Server:
                 return self._batch.describe(), b""
             if request["call"] == "step":
                 return self._batch.step(request["copies"], body)
+            if request["call"] == "stateKeys":
+                return {"keys": self._batch.state_keys()}, b""
+            if request["call"] == "relabel":
+                return {}, self._batch.relabel(request["widths"], body)
             return {}, self._batch.reset(request["copies"], request["seeds"], request["options"])
         except InputError as error:
             return {"refusal": " ".join(str(error).split())}, b""

@@ -5,7 +5,9 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import Any
 
-from .errors import check_names
+import numpy as np
+
+from .errors import InputError, check_names
 from .spaces import Actions, Observations
 
 Options = dict[str, Any]
@@ -24,6 +26,14 @@ class Simulator(ABC):
 
     def check_reset_options(self, options: Options) -> None:
         check_names("reset option", options, ())
+
+    def state_keys(self) -> list[str]:
+        """The arrays of a dataset that `relabel` needs."""
+        raise InputError("This task cannot work out rewards from stored states. Store them in the dataset.")
+
+    def relabel(self, arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's reward and whether it terminates, from its action and each key before and after ("next KEY")."""
+        raise NotImplementedError
 
     @abstractmethod
     def reset(self, seed: int, options: Options) -> tuple[Any, Any]:

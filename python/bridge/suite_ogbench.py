@@ -22,8 +22,9 @@ DATASET_KINDS = ("navigate", "stitch", "explore", "play", "noisy")
 
 
 class OgbenchSimulator(GymSimulator):
-    def __init__(self, env: Any, has_goals: bool) -> None:
+    def __init__(self, env: Any, name: str, has_goals: bool) -> None:
         super().__init__(env)
+        self._name = name
         _pin_action_space(env.unwrapped)
         # Oracle goals have no declared space, and data-collection mode has no goals: only a reset tells.
         goal = env.reset(seed=0)[1].get("goal") if has_goals else None
@@ -37,6 +38,18 @@ class OgbenchSimulator(GymSimulator):
         check_names("reset option", options, ["task_id"])
         if options:
             whole_number("task_id", options["task_id"], 1, self.task_count)
+
+    def state_keys(self) -> list[str]:
+        if "singletask" not in self._name:
+            raise InputError("Only OGBench's singletask environments have rewards to work out.")
+        return ["qpos", "button_states"] if "scene" in self._name or "puzzle" in self._name else ["qpos"]
+
+    def relabel(self, arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        size = self.env.unwrapped.data.qpos.size
+        if arrays["qpos"].shape[1] != size:
+            raise InputError(f'The dataset\'s "qpos" has {arrays["qpos"].shape[1]} columns, and this task\'s {size}.')
+        importlib.import_module("ogbench.relabel_utils").relabel_dataset(self._name, self.env, arrays)
+        return arrays["rewards"], 1 - arrays["masks"]
 
 
 def make(name: str, arguments: Options) -> Simulator:
@@ -58,7 +71,7 @@ def make(name: str, arguments: Options) -> Simulator:
     # Each maze writes its model to a temporary file and never removes it.
     with tempfile.TemporaryDirectory() as folder, mock.patch.object(tempfile, "tempdir", folder):
         env = make_gymnasium(env_id, {"disable_env_checker": True, **arguments})
-    return OgbenchSimulator(env, has_goals="singletask" not in words)
+    return OgbenchSimulator(env, name, has_goals="singletask" not in words)
 
 
 def _pin_action_space(env: Any) -> None:

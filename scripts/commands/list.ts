@@ -7,6 +7,13 @@ import { describeSetting, resolveSettings } from "../../lib/runs/settings";
 import { option } from "./options";
 import { aligned, print, printJson } from "./output";
 
+const WORK = {
+  interaction: "learns from interaction",
+  dataset: "learns from a dataset",
+  model: "plans with a saved model",
+  nothing: "learns from nothing",
+};
+
 export function register(program: Command): void {
   program
     .command("list")
@@ -49,6 +56,7 @@ function listSettings(id: string, json: boolean): void {
   }));
   if (json) return printJson(settings);
   const rows = settings.map((row) => [row.name, String(row.default), `${row.description} (${row.values})`.trim()]);
-  print(`${method.title}, which learns from ${method.learnsFrom === "dataset" ? "a dataset" : method.learnsFrom}`);
+  print(`${method.title}, which ${WORK[method.learnsFrom]}`);
+  for (const [name, role] of Object.entries(method.parents ?? {})) print(`--parent ${name}=DIR: ${role}`);
   print(...aligned([["setting", "default", "meaning"], ...rows]));
 }

@@ -1,6 +1,6 @@
 import { Console } from "node:console";
 import { join } from "node:path";
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { NORMALISED_SCORE_CAVEAT } from "../../lib/datasets/scores";
 import { NO_TASK } from "../../lib/envs/env";
 import { withProgress } from "../../lib/papers/training";
@@ -18,6 +18,7 @@ interface Options {
   env?: string;
   out: string;
   dataset?: string;
+  parent?: Record<string, string>;
   steps?: string;
   seed: number;
   set?: string[];
@@ -28,6 +29,12 @@ interface Options {
 
 const UNSCORED = "There is no task to play, so the policy was trained but not scored. --env names one.";
 
+function namedFolder(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [name, folder] = text.split(/=(.*)/s);
+  if (!name || !folder) throw new InvalidArgumentError("Write it as name=folder, such as policy=out/td3.");
+  return { ...earlier, [name]: folder };
+}
+
 export function register(program: Command): void {
   program
     .command("train")
@@ -35,6 +42,7 @@ export function register(program: Command): void {
     .argument("<method>", 'see "replicate list"')
     .option("--env <id>", "the task; without one, an offline method is trained but not scored")
     .option("--dataset <name|file>", "what an offline method learns from")
+    .option("--parent <name=dir>", "a saved policy or model to start from; may be repeated", namedFolder)
     .option("--steps <n>", "short for --set steps=n")
     .option("--seed <s>", "a whole number", wholeNumber(-Infinity), 0)
     .addOption(option.set())
@@ -46,7 +54,7 @@ export function register(program: Command): void {
 }
 
 async function train(id: string, options: Options): Promise<void> {
-  const { env: task, dataset, seed, steps, out } = options;
+  const { env: task, dataset, seed, steps, out, parent: parents } = options;
   const method = methodNamed(id);
   const given = { ...(await givenSettings(options)), ...(steps !== undefined && { steps }) };
   const settings = interpretSettings(method, given);
@@ -68,7 +76,7 @@ async function train(id: string, options: Options): Promise<void> {
       show({ done: 0, total: 1, fraction, secondsLeft });
     };
     const onWait = (): void => note(`Another command is training in ${out}; waiting for it.`);
-    const run = { method, task, dataset, settings, seed, signal: stopping.signal, onProgress };
+    const run = { method, task, dataset, settings, seed, parents, signal: stopping.signal, onProgress };
     return trainInFolder(out, run, onWait).then((finished) => {
       if (first) show({ done: 1, total: 1, fraction: 1 });
       return finished;

@@ -85,7 +85,12 @@ function reportFailures(file: string): void {
     process.kill(process.pid, "SIGKILL");
   };
   report({});
-  process.on("unhandledRejection", (reason) => fail(`A promise that nothing awaited was rejected: ${inspect(reason)}`));
+  let isClosed = false;
+  process.on("unhandledRejection", (reason) => {
+    // tslab awaits none of its sends, and may still be answering a message when it closes its sockets.
+    if (isClosed && (reason as Error | undefined)?.message === "Socket is closed") return;
+    fail(`A promise that nothing awaited was rejected: ${inspect(reason)}`);
+  });
   process.on("uncaughtException", (error) => fail(`A callback threw: ${inspect(error)}`));
 
   const handler = tslab.JupyterHandlerImpl.prototype;
@@ -106,6 +111,7 @@ function reportFailures(file: string): void {
   };
   // With its sockets closed, the kernel lives exactly as long as the work that cells left running.
   handler.close = function () {
+    isClosed = true;
     close.call(this);
     const late = (text: string | Uint8Array): boolean => {
       fail(`Output came after the last cell had ended, so an await is missing: ${Buffer.from(text).toString()}`);

@@ -44,6 +44,24 @@ test("a notebook saves its figures, keeps a flood of prints, and is the same whe
   assert.deepEqual(contentsOf(job.folder), first);
 });
 
+test("a send on a closed socket while the kernel shuts down fails no notebook", async (t) => {
+  const job = jobWith(
+    t,
+    `const socket = new (require("zeromq").Router)();
+     socket.close();
+     const write = process.stdout.write;
+     const timer = setInterval(async () => {
+       // The kernel takes the streams back as it closes.
+       if (process.stdout.write === write) return;
+       clearInterval(timer);
+       require("fs").writeFileSync(process.env.REPLICATE_FIGURES + "/sent.md", "");
+       await socket.send("late");
+     }, 10);`,
+  );
+  await executeNotebook(job);
+  assert.deepEqual(filesUnder(job.figuresDir), ["sent.md"]);
+});
+
 const DRAW = `require("fs").writeFileSync(process.env.REPLICATE_FIGURES + "/old.svg", "new");`;
 const FAILURES = {
   "a throw": [[`throw new Error("boom" + 1)`, "1"], /Error: boom1/],

@@ -89,9 +89,11 @@ export function diffusionActor(settings: Layers & { readonly scaleActions: boole
   };
 }
 
+type FlowLayers = Pick<EnsembleSettings, "hidden" | "activation" | "initialiser">;
+
 /** A velocity field that is given the time as it is, as in Park et al. (2025). */
 export function flowActor(
-  settings: EnsembleSettings & { readonly flowSteps: number; readonly scaleActions: boolean },
+  settings: FlowLayers & { readonly flowSteps: number; readonly scaleActions: boolean },
   { observationSize, actionSize }: Sizes,
 ): GenerativeActor {
   const inputs = actionSize + observationSize + 1;
@@ -105,7 +107,7 @@ export function flowActor(
     noiseDepth: 1,
     drawTimes: (random, rows) => random.uniforms([rows]),
     sample(parameters, observation, noise, priorStd = 1) {
-      const field = (action: tf.Tensor, time: number): tf.Tensor =>
+      const field = (action: tf.Tensor, time: Level): tf.Tensor =>
         velocity.apply(parameters, { observation, action, time });
       const action = eulerFlow(field, tf.mul(tf.squeeze(noise, [0]), priorStd), settings.flowSteps);
       return settings.scaleActions ? tf.clipByValue(action, -1, 1) : action;

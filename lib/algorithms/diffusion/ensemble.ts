@@ -12,7 +12,9 @@ import type { Transitions } from "../loops/off-policy";
 import { type OfflineData, sampleBatch } from "../loops/offline";
 import type { EnsembleSettings } from "./settings";
 
-export function layerOptions(settings: EnsembleSettings): Pick<MlpOptions, "activation" | "initialiser"> {
+export function layerOptions(
+  settings: Pick<EnsembleSettings, "activation" | "initialiser">,
+): Pick<MlpOptions, "activation" | "initialiser"> {
   const initialiser = settings.initialiser === "glorot" ? glorotUniform : fanInUniform;
   return { activation: settings.activation, initialiser };
 }

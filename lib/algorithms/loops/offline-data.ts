@@ -1,6 +1,6 @@
 // From a stored dataset to what an offline agent sees, and from its policy back to the task's units.
 import { sampleTransitions } from "../../datasets/batches";
-import { type Dataset, firstEpisodes } from "../../datasets/dataset";
+import { type Dataset, firstEpisodes, laterEpisodes } from "../../datasets/dataset";
 import { observationStatistics } from "../../datasets/summary";
 import {
   actionsInUnitRange,
@@ -14,14 +14,17 @@ import type { EnvSpec, Observation } from "../../envs/env";
 import { ndarray } from "../../tensor/ndarray";
 import type { Random } from "../../tensor/random";
 import type { Policy, Weights } from "../method";
-import { choice, flag, fraction, optionalCount, positive, real, type ValuesOf } from "../settings";
+import { choice, count, flag, fraction, optionalCount, positive, real, type ValuesOf } from "../settings";
 import { observationShape } from "../spaces";
 import type { Transitions } from "./off-policy";
 import { inTaskUnits, type PolicyMaker } from "./policies";
+import { asAgentSees, statisticsIn, STD_EPSILON } from "./units";
 
 export const DATA_SETTINGS = {
   standardiseObservations: flag(true, "Shift and scale each entry of an observation by the dataset's statistics"),
   datasetEpisodes: optionalCount(null, "Learn only from this many episodes at the start of the dataset"),
+  skipEpisodes: count(0, "Leave out this many episodes at its start, before datasetEpisodes counts", 0),
+  relabelRewards: flag(false, "Have the task work out each reward from the stored states, as ExORL and OGBench need"),
 };
 /** A method that can play any real number as an action may offer `scaleActions`, to switch the scaling to ±1 off. */
 export type DataSettings = ValuesOf<typeof DATA_SETTINGS> & { readonly scaleActions?: boolean };
@@ -61,42 +64,36 @@ export function sampleBatch(
   return { ...batch, discount: ndarray(terminated.data.map((flagged) => (flagged ? 0 : settings.discount))) };
 }
 
-/** Added to each standard deviation. Saved policies rely on it. */
-const STD_EPSILON = 1e-3;
-
 function chosenRewardMap(dataset: Dataset, settings: DataSettings): RewardMap {
   if (!learnsFromRewards(settings)) return { scale: 1, shift: 0 };
   const { scale, shift } = rewardMap(dataset, settings.rewardTransform, settings.rewardScale);
   return { scale, shift: shift + settings.rewardShift };
 }
 
-/** The data for the agent, and the `statistics` that its policy needs beside its weights. */
+/**
+ * The data for the agent, and the `statistics` that its policy needs beside its weights.
+ * @param inherited weights that the agent starts from, whose statistics it must keep
+ */
 export function prepareData(
   stored: Dataset,
   env: EnvSpec,
   settings: DataSettings,
   random: Random,
+  inherited?: Weights,
 ): OfflineData & { readonly statistics: Weights } {
   const map = chosenRewardMap(stored, settings);
-  const used = firstEpisodes(stored, settings.datasetEpisodes ?? Infinity);
+  const used = firstEpisodes(laterEpisodes(stored, settings.skipEpisodes), settings.datasetEpisodes ?? Infinity);
   let dataset = transformRewards({ ...used, observationShape: observationShape(env) }, map);
   if (env.action.kind === "continuous" && settings.scaleActions !== false) {
     dataset = actionsInUnitRange(dataset, env.action);
   }
   let statistics: Weights = {};
   if (settings.standardiseObservations) {
-    const { mean, std } = observationStatistics(dataset);
+    const { mean, std } = statisticsIn(inherited ?? {}) ?? observationStatistics(dataset);
     dataset = standardiseObservations(dataset, { mean, std }, STD_EPSILON);
     statistics = { observationMean: ndarray(mean), observationStd: ndarray(std) };
   }
   return { dataset, rewardMap: map, batches: random.split("batches"), statistics };
-}
-
-/** One of the task's observations, as the agent's data has them. */
-function asAgentSees(observation: Observation, { observationMean, observationStd }: Weights): Observation {
-  if (observationMean === undefined) return observation;
-  const [mean, std] = [observationMean.data, observationStd.data];
-  return Float32Array.from(observation, (value, entry) => (value - mean[entry]) / (std[entry] + STD_EPSILON));
 }
 
 /** Turns policies in the agent's units into ones that observe and act in the task's. */
@@ -104,6 +101,7 @@ export function forTask(policies: PolicyMaker, settings: DataSettings, env: EnvS
   return (weights, random): Policy => {
     const own = policies(weights, random);
     const policy = settings.scaleActions === false ? own : inTaskUnits(own, env);
-    return { ...policy, act: (observation) => policy.act(asAgentSees(observation, weights)) };
+    const seen = (observation: Observation): Observation => asAgentSees(observation, weights);
+    return { reset: (goal) => policy.reset(goal && seen(goal)), act: (observation) => policy.act(seen(observation)) };
   };
 }

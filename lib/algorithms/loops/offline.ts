@@ -1,18 +1,15 @@
 // The loop of every method that learns from a dataset. The task serves only to check the data and score the policy.
 import type { Dataset } from "../../datasets/dataset";
-import { checkDatasetFitsTask, specOfDataset } from "../../datasets/fit";
-import { loadDataset } from "../../datasets/registry";
 import { normalisedScore } from "../../datasets/scores";
-import { type Env, type EnvSpec, NO_TASK } from "../../envs/env";
+import type { Env, EnvSpec } from "../../envs/env";
 import { makeEnv } from "../../envs/registry";
 import type { Diagnostics } from "../../nn/learner";
 import { InputError } from "../../support/errors";
 import { plain, together } from "../../support/resumable";
 import type { Resumable } from "../../support/snapshot";
-import { collectedDataset } from "../collect";
 import type { Method, Outcome, Settings, Training, TrainingContext, Weights } from "../method";
 import { batchSize, count, optionalCount, schemaOf, type ShapeOf, type ValuesOf } from "../settings";
-import { requireFixedGoal, requireSameSpaces } from "../spaces";
+import { requireSameSpaces } from "../spaces";
 import { DATA_SETTINGS, forTask, learnsFromRewards, type OfflineData, prepareData } from "./offline-data";
 import {
   actionsOn,
@@ -24,6 +21,7 @@ import {
   valueBias,
   withChange,
 } from "./offline-probes";
+import { type SourceNeeds, withSource } from "./offline-source";
 import type { PolicyMaker } from "./policies";
 import { evaluator, traceEpisode } from "./rollout";
 
@@ -47,11 +45,11 @@ export interface OfflineAgent extends Resumable {
   weights(): Weights;
   /** Its critic, if it has one. */
   readonly actionValues?: ActionValues;
-  /** Further metrics and samples of its own. */
-  report?(): Partial<Outcome>;
+  /** Further metrics and samples of its own, given its weights with the data's statistics. */
+  report?(weights: Weights): Partial<Outcome>;
 }
 
-export interface OfflineDefinition<S extends Settings> {
+export interface OfflineDefinition<S extends Settings> extends SourceNeeds<S>, Pick<Method, "parents"> {
   agent(context: TrainingContext<S>, env: EnvSpec, data: OfflineData): OfflineAgent;
   /** Its policies get observations as `data.dataset` has them. Throw here to refuse a task before any data is read. */
   policies(settings: S, env: EnvSpec): PolicyMaker;
@@ -84,7 +82,7 @@ function train<S extends OfflineSettings & Settings>(
   const makePolicy = policiesOf(settings);
   const others = settings.alsoScore.map((change) => ({ change, policies: policiesOf(changed(change)) }));
   const grids = settings.actionMaps.map((text) => ({ text, grid: observationGrid(text, spec) }));
-  const { statistics, ...data } = prepareData(stored, spec, settings, random);
+  const { statistics, ...data } = prepareData(stored, spec, settings, random, context.parents.pretrained?.weights);
   const agent = definition.agent(context, spec, data);
   const { actionValues } = agent;
   if (tasks.bias && !actionValues) throw new InputError("This method has no critic to compare. Leave biasTask out.");
@@ -146,20 +144,13 @@ function train<S extends OfflineSettings & Settings>(
     },
     weights,
     async outcome() {
-      const own = agent.report?.();
+      const own = agent.report?.(weights());
       return {
         metrics: { ...(await measure()), ...own?.metrics, steps: now.step },
         samples: { ...(await picture()), ...own?.samples },
       };
     },
   };
-}
-
-/** The named dataset, or the one that the parent `data` collected. */
-async function datasetOf(id: string, { dataset, parents }: TrainingContext, timeLimit?: number): Promise<Dataset> {
-  if (dataset !== undefined) return loadDataset(dataset, { timeLimit });
-  if (parents.data) return collectedDataset(parents.data);
-  throw new InputError(`${id} learns from a dataset. Name one with --dataset.`);
 }
 
 /** A method from its settings, its agent and its policy. */
@@ -173,28 +164,24 @@ export function offlineMethod<S extends OfflineSettings & Settings>(
     settings: schemaOf(description.settings),
     learnsFrom: "dataset",
     rehearsal: description.rehearsal,
-    async start(context) {
-      const { task, settings } = context;
-      const tasks: { -readonly [K in keyof Tasks]: Tasks[K] } = {};
-      const close = async (): Promise<void> => void (await Promise.all([tasks.scoring?.close(), tasks.bias?.close()]));
-      try {
-        if (task !== NO_TASK) tasks.scoring = await makeEnv(task);
-        if (tasks.scoring) {
-          requireFixedGoal(tasks.scoring.spec);
-          description.policies(settings, tasks.scoring.spec);
+    parents: description.parents,
+    start(context) {
+      const { settings } = context;
+      const check: SourceNeeds<S>["check"] = (given, spec) => {
+        description.policies(settings, spec);
+        description.check?.(given, spec);
+      };
+      return withSource(id, context, { ...description, check }, async ({ env, spec, dataset }) => {
+        const bias = settings.biasTask === null ? undefined : await makeEnv(settings.biasTask);
+        const close = async (): Promise<void> => void (await Promise.all([env?.close(), bias?.close()]));
+        try {
+          if (bias) requireSameSpaces(spec, bias.spec, "biasTask");
+          return Object.assign(train(context, description, dataset, spec, { scoring: env, bias }), { close });
+        } catch (error) {
+          await bias?.close();
+          throw error;
         }
-        const dataset = await datasetOf(id, context, tasks.scoring?.spec.timeLimit);
-        const spec = tasks.scoring?.spec ?? specOfDataset(dataset);
-        checkDatasetFitsTask(dataset, spec, { needsRewards: learnsFromRewards(settings) });
-        if (settings.biasTask !== null) {
-          tasks.bias = await makeEnv(settings.biasTask);
-          requireSameSpaces(spec, tasks.bias.spec, "biasTask");
-        }
-        return Object.assign(train(context, description, dataset, spec, tasks), { close });
-      } catch (error) {
-        await close();
-        throw error;
-      }
+      });
     },
     policy: (settings, env, weights, random) =>
       forTask(description.policies(settings, env), settings, env)(weights, random),

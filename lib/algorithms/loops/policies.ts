@@ -1,6 +1,8 @@
 import type * as tf from "@tensorflow/tfjs";
 import type { Action, EnvSpec, Observation } from "../../envs/env";
+import { InputError } from "../../support/errors";
 import { jit } from "../../tensor/jit";
+import type { NdArray } from "../../tensor/ndarray";
 import type { Random } from "../../tensor/random";
 import type { Policy, Weights } from "../method";
 import { asBatch, toTaskUnits } from "../spaces";
@@ -9,7 +11,10 @@ import { asBatch, toTaskUnits } from "../spaces";
 export type PolicyMaker = (weights: Weights, random: Random) => Policy;
 
 export function inTaskUnits(policy: Policy, env: EnvSpec): Policy {
-  return { reset: () => policy.reset(), act: (observation) => toTaskUnits(env.action, policy.act(observation)) };
+  return {
+    reset: (goal) => policy.reset(goal),
+    act: (observation) => toTaskUnits(env.action, policy.act(observation)),
+  };
 }
 
 /** Policies that play what `choose` makes of the weights called `name` and a batch of one observation. */
@@ -46,4 +51,23 @@ export function holdingPolicies(
       },
     };
   };
+}
+
+/** Policies that play what `choose` makes of one observation and the episode's goal, each as a batch of one. */
+export function goalPolicies(
+  env: EnvSpec,
+  choose: (weights: Weights, observation: NdArray<Observation>, goal: NdArray<Observation>, random: Random) => Action,
+): PolicyMaker {
+  return (weights, random) => {
+    let goal: Observation | undefined;
+    return {
+      reset: (given) => void (goal = given),
+      act: (observation) => choose(weights, asBatch(env, observation), asBatch(env, givenGoal(goal)), random),
+    };
+  };
+}
+
+export function givenGoal(goal: Observation | undefined): Observation {
+  if (goal === undefined) throw new InputError("This policy needs a goal. Call reset(goal) before it acts.");
+  return goal;
 }

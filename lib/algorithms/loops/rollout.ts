@@ -1,4 +1,4 @@
-import type { Action, Env, Step } from "../../envs/env";
+import type { Action, Env, EnvSpec, ResetOptions, Step } from "../../envs/env";
 import { plain } from "../../support/resumable";
 import type { Resumable } from "../../support/snapshot";
 import type { Random } from "../../tensor/random";
@@ -8,19 +8,31 @@ import { hasImages } from "../spaces";
 /** Where a task has no time limit of its own, a good policy might otherwise be evaluated for ever. */
 const LONGEST_EPISODE = 100_000;
 
+export const episodeLimit = (env: EnvSpec): number => env.timeLimit ?? LONGEST_EPISODE;
+
+/** A task's fixed pairs of start and goal take turns. */
+export function turnOf({ taskCount }: EnvSpec, episode: number): ResetOptions | undefined {
+  return taskCount === undefined ? undefined : { task_id: 1 + (episode % taskCount) };
+}
+
+/** A diverged policy is scored like any other, and a task refuses NaN, so it does nothing instead. */
+export const playable = (action: Action): number[] =>
+  Array.from(action, (value) => (Number.isFinite(value) ? value : 0));
+
 /** Plays one episode and returns its undiscounted return. */
 export async function playEpisode(
   env: Env,
   policy: Policy,
   seed: number,
   onStep?: (step: Step, action: Action) => void,
+  options?: ResetOptions,
 ): Promise<number> {
-  let { observation } = await env.reset(seed);
-  policy.reset();
+  const start = await env.reset(seed, options);
+  let { observation } = start;
+  policy.reset(start.goal);
   let total = 0;
-  for (let steps = 0; steps < (env.spec.timeLimit ?? LONGEST_EPISODE); steps++) {
-    // A diverged policy is scored like any other, and a task refuses NaN, so it does nothing instead.
-    const action = Array.from(policy.act(observation), (value) => (Number.isFinite(value) ? value : 0));
+  for (let steps = 0; steps < episodeLimit(env.spec); steps++) {
+    const action = playable(policy.act(observation));
     const step = await env.step(action);
     onStep?.(step, action);
     total += step.reward;
@@ -50,7 +62,9 @@ export function evaluator(
       const stream = random.split("evaluation").split(step);
       const [policy, starts] = [policyNow(stream.split("policy")), stream.split("starts")];
       let total = 0;
-      for (let episode = 0; episode < episodes; episode++) total += await playEpisode(env, policy, starts.uint32());
+      for (let episode = 0; episode < episodes; episode++) {
+        total += await playEpisode(env, policy, starts.uint32(), undefined, turnOf(env.spec, episode));
+      }
       return Object.assign(last, { step, score: total / episodes }).score;
     },
   };
@@ -68,11 +82,17 @@ export async function traceEpisode(
 ): Promise<Record<string, number[]>> {
   const trace = { tracedActions: [] as number[], tracedStates: [] as number[] };
   let taken = 0;
-  await playEpisode(env, policy, seed, ({ observation, info }, action) => {
-    if (taken++ >= steps) return;
-    trace.tracedActions.push(...Array.from(action));
-    if (info?.state !== undefined) trace.tracedStates.push(info.state);
-    else if (!hasImages(env.spec)) trace.tracedStates.push(...observation);
-  });
+  await playEpisode(
+    env,
+    policy,
+    seed,
+    ({ observation, info }, action) => {
+      if (taken++ >= steps) return;
+      trace.tracedActions.push(...Array.from(action));
+      if (info?.state !== undefined) trace.tracedStates.push(info.state);
+      else if (!hasImages(env.spec)) trace.tracedStates.push(...observation);
+    },
+    turnOf(env.spec, 0),
+  );
   return trace;
 }

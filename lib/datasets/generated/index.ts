@@ -1,12 +1,16 @@
 // The datasets that code makes, each from a fixed seed.
+import { HOLD } from "../../envs/ball-maze";
 import { Random } from "../../tensor/random";
 import type { Dataset } from "../dataset";
 import { datasetFromEpisodes, type Episode } from "../episodes";
 import { Recording } from "../recording";
+import { ballMazeTrips } from "./ball-maze";
 import { CLUSTER_BANDITS, clusterPulls, type Pull } from "./bandits";
 import { carBothSides, carSingleSide } from "./car";
+import { cornerTrips } from "./corners";
 import { ENERGY_SETS } from "./energy-sets";
 import { mazeStitch } from "./maze";
+import { pointMassUniform } from "./point-mass";
 import { runnerMedium, runnerMediumExpert, runnerMediumReplay } from "./runner";
 
 export interface GeneratedDataset {
@@ -58,6 +62,15 @@ export const GENERATED_DATASETS: ReadonlyMap<string, GeneratedDataset> = new Map
   episodic("car-single-side", 1, (random) => carSingleSide(random, 250_000)),
   episodic("car-both-sides-small", 1, (random) => carBothSides(random, 25_000)),
   episodic("car-single-side-small", 1, (random) => carSingleSide(random, 25_000)),
+  entry("point-mass-uniform", 1, (random) => pointMassUniform("point-mass-uniform", random)),
+  episodic("ball-maze-trips", 1, (random) =>
+    ballMazeTrips("medium", { episodes: 500, steps: 200, hold: HOLD }, random),
+  ),
+  episodic("ball-maze-large-trips", 1, (random) =>
+    ballMazeTrips("large", { episodes: 500, steps: 200, hold: HOLD }, random),
+  ),
+  entry("corners-unlabelled", 1, (random) => cornerTrips("corners-unlabelled", 1000, false, random)),
+  entry("corners-labelled", 1, (random) => cornerTrips("corners-labelled", 200, true, random.split("labelled"))),
   ...Object.entries(CLUSTER_BANDITS).map(([name, bandit]) =>
     entry(name, 1, (random) => {
       const pulls = clusterPulls(bandit, random);

@@ -1,8 +1,9 @@
 import { InputError } from "../../support/errors";
 import { ensurePython } from "../../support/python";
 import type { Snapshot } from "../../support/snapshot";
+import { joinColumns } from "../../tensor/rows";
 import { actionSize, checkAction, checkRunning, checkSavedBy, checkSeed } from "../checks";
-import type { Action, Env, EnvSpec, Reset, ResetOptions, Step, VectorEnv } from "../env";
+import type { Action, Env, EnvSpec, Labeller, Reset, ResetOptions, Step, VectorEnv } from "../env";
 import { chooseCopies, optionsByCopy, savedByCopy } from "../vector";
 import { Episode, type SavedEpisode } from "./episode";
 import type { Frame } from "./frames";
@@ -86,6 +87,18 @@ export class BridgedVectorEnv implements VectorEnv {
     return chosen.map((copy) => (this.episodes[copy].isLost ? this.episodes[copy].interrupt() : steps[row++]));
   }
 
+  readonly labeller: Labeller = {
+    stateKeys: () => this.call({ call: "stateKeys" }, undefined, ({ header }) => (header as { keys: string[] }).keys),
+    relabel: (arrays) => {
+      const widths = Object.fromEntries(Object.entries(arrays).map(([name, { shape }]) => [name, shape[1]]));
+      const { data, shape } = joinColumns(Object.values(arrays));
+      return this.call({ call: "relabel", widths }, new Uint8Array(data.buffer), ({ body }) => {
+        const values = new Float32Array(Uint8Array.from(body).buffer);
+        return { rewards: values.subarray(0, shape[0]), terminated: values.subarray(shape[0]) };
+      });
+    },
+  };
+
   /** Needs no answer from the simulator, so it works after a crash too. */
   save(): SavedEpisode[] {
     return this.episodes.map((episode) => episode.save());
@@ -145,5 +158,6 @@ export function singleEnv(batch: BridgedVectorEnv): Env {
     save: () => batch.save()[0],
     restore: (saved) => batch.restore([saved]),
     close: () => batch.close(),
+    labeller: batch.labeller,
   };
 }

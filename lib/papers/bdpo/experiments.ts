@@ -1,9 +1,10 @@
 import type { Settings } from "../../algorithms/method";
 import { ENERGY_SETS } from "../../datasets/generated/energy-sets";
 import { NO_TASK } from "../../envs/env";
+import { seedsAt, sweep, varied } from "../arms";
 import { variant } from "../labels";
 import { actorCostExperiment } from "../offline/actor-cost";
-import { benchmarkArm, benchmarkExperiments, seedsAt, tuningExperiments, varied } from "../offline/benchmark";
+import { benchmarkArm, benchmarkExperiments, tuningExperiments } from "../offline/benchmark";
 import { hopperArms, hopperExperiments } from "../offline/hopper";
 import { BDPO, DAC, DETERMINISTIC_ACTOR, DIFFUSION_QL, GAUSSIAN_ACTOR, IQL } from "../offline/labels";
 import { antmazes, SUITES } from "../offline/problems";
@@ -80,12 +81,10 @@ function energyArms(scale: Scale): Arm[] {
 
 function sweepArms(scale: Scale): Arm[] {
   const arm = benchmarkArm(scale, BDPO, SUITES[scale].medium);
-  const sweep = (setting: string, symbol: string, values: readonly number[]): Arm[] =>
-    values.map((value) => varied(arm, variant(BDPO, symbol, value), { [setting]: value }));
   return [
-    ...sweep("eta", "η", etas(scale)),
-    ...sweep("pessimism", "ρ", scale === "smoke" ? [1] : [0, 1, 4]),
-    ...sweep("diffusionSteps", "N", { smoke: [5], laptop: [2, 5], paper: [2, 5, 10] }[scale]),
+    ...sweep(arm, "eta", "η", etas(scale)),
+    ...sweep(arm, "pessimism", "ρ", scale === "smoke" ? [1] : [0, 1, 4]),
+    ...sweep(arm, "diffusionSteps", "N", { smoke: [5], laptop: [2, 5], paper: [2, 5, 10] }[scale]),
   ];
 }
 

@@ -3,10 +3,11 @@ import { generatedDataset } from "../../datasets/generated";
 import type { Point } from "../../datasets/generated/bandits";
 import { EIGHT_MODES, EIGHT_MODES_STD } from "../../datasets/generated/energy-sets";
 import { energyDistance, totalVariation } from "../../evaluation/distances";
+import { asPoints } from "../../report/plane";
 import type { RunResult } from "../../runs/result";
 import { range, softmax } from "../../support/numbers";
 import { Random } from "../../tensor/random";
-import { asPoints, keptActions, type Shares, sharesOf } from "../offline/bandit-measures";
+import { keptActions, type Shares, sharesOf } from "../offline/bandit-measures";
 import { TEMPERATURE } from "./experiments";
 
 const REFERENCE_POINTS = 2000;

@@ -1,8 +1,8 @@
 // The four-corner bandit of Figure 1.
 import type { Settings } from "../../algorithms/method";
 import { NO_TASK } from "../../envs/env";
+import { seedsAt } from "../arms";
 import { variant } from "../labels";
-import { seedsAt } from "../offline/benchmark";
 import { TDP } from "../offline/labels";
 import type { Arm, Experiment, Scale } from "../paper";
 

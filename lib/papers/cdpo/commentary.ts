@@ -1,9 +1,9 @@
 // What each figure shows, in words. Every number and comparison is computed, so none can go stale.
 import { mean } from "../../evaluation/statistics";
 import { formatPercent } from "../../report/format";
-import { averageOf } from "../offline/figures";
 import { FBRAC, TDP, TFP } from "../offline/labels";
 import type { Results } from "../paper";
+import { averageOf } from "../summaries";
 import { IMPLICIT, NOISY, NOISY_IMPLICIT } from "./bandit";
 import { ablation, flow, insideBest, nearestWorse, onBandit } from "./claims";
 import { criticSlope } from "./figures";

@@ -1,6 +1,7 @@
 import type { Settings } from "../../algorithms/method";
+import { sweep, varied } from "../arms";
 import { variant } from "../labels";
-import { benchmarkArm, benchmarkExperiments, tuningExperiments, varied } from "../offline/benchmark";
+import { benchmarkArm, benchmarkExperiments, tuningExperiments } from "../offline/benchmark";
 import { hopperArms, hopperExperiments } from "../offline/hopper";
 import { DAC, DIFFUSION_QL, FBRAC, IQL, TDP, TFP } from "../offline/labels";
 import { antmazes, locomotion, type Problem, SUITES, unscored } from "../offline/problems";
@@ -37,8 +38,6 @@ function ablationArms(scale: Scale): Arm[] {
 /** On the datasets where the paper sweeps each setting. */
 function sweepArms(): Arm[] {
   const on = (problem: Problem): Arm => benchmarkArm("paper", TDP, problem);
-  const sweep = (arm: Arm, setting: string, symbol: string, values: readonly number[]): Arm[] =>
-    values.map((value) => varied(arm, variant(TDP, symbol, value), { [setting]: value }));
   const [hopper, cheetah] = [on(locomotion("hopper", "medium")), on(locomotion("halfcheetah", "medium"))];
   const acting = ["candidates=10", "candidates=100", "candidates=200", "priorStd=0", "priorStd=1"];
   return [

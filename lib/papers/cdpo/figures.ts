@@ -4,10 +4,10 @@ import { planePanels } from "../../report/plane";
 import type { FigureSpec } from "../../report/svg";
 import type { Table } from "../../report/table";
 import { outsideShare } from "../offline/bandit-measures";
-import { BANDIT_AXES, banditPanel, scoreFigure, withInterval } from "../offline/figures";
+import { BANDIT_AXES, banditPanel, scoreFigure } from "../offline/figures";
 import { TDP } from "../offline/labels";
 import type { Results } from "../paper";
-import { describeSeeds, type Measure } from "../summaries";
+import { describeSeeds, type Measure, withInterval } from "../summaries";
 import { insideBest, nearestWorse } from "./claims";
 
 const shortName = (label: string): string => label.replace(/^TDP \(([A-Z].*)\)$/, "$1");

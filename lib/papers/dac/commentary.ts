@@ -2,9 +2,9 @@
 import { mean } from "../../evaluation/statistics";
 import { formatPercent } from "../../report/format";
 import { outsideShare, trueReward } from "../offline/bandit-measures";
-import { averageOf } from "../offline/figures";
 import { scores } from "../offline/scores";
 import type { Results } from "../paper";
+import { averageOf } from "../summaries";
 import { bias, guided, onBandit } from "./claims";
 import { GUIDANCES, MINIMUM, PESSIMISMS, TEN_CRITICS, THREE_CLUSTERS } from "./experiments";
 

@@ -1,8 +1,9 @@
 import type { Settings } from "../../algorithms/method";
 import { NO_TASK } from "../../envs/env";
+import { seedsAt, sweep, varied } from "../arms";
 import { variant } from "../labels";
 import { actorCostExperiment } from "../offline/actor-cost";
-import { benchmarkArm, benchmarkExperiments, seedsAt, tuningExperiments, varied } from "../offline/benchmark";
+import { benchmarkArm, benchmarkExperiments, tuningExperiments } from "../offline/benchmark";
 import { hopperArms, hopperExperiments } from "../offline/hopper";
 import { BC, DAC, DIFFUSION_QL, IQL, TD3_BC } from "../offline/labels";
 import { antmazes, locomotion, QUALITIES, SUITES, unscored } from "../offline/problems";
@@ -73,8 +74,6 @@ function pessimismArms(scale: Scale): Arm[] {
 
 /** The figures give no table of their values, so those of H, b and ρ are ours. */
 function sweepArms(): Arm[] {
-  const sweep = (arm: Arm, setting: string, symbol: string, values: readonly number[]): Arm[] =>
-    values.map((value) => varied(arm, variant(DAC, symbol, value), { [setting]: value }));
   const walker = benchmarkArm("paper", DAC, SUITES.paper.medium);
   return [
     ...QUALITIES.flatMap((quality) => {

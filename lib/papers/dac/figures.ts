@@ -6,12 +6,12 @@ import type { FigureSpec } from "../../report/svg";
 import type { Table } from "../../report/table";
 import { outsideShare, trueReward } from "../offline/bandit-measures";
 import { actorCostFigure } from "../offline/cost-figures";
-import { BANDIT_AXES, banditPanel, dataNote, scoreFigure, withInterval } from "../offline/figures";
+import { BANDIT_AXES, banditPanel, dataNote, scoreFigure } from "../offline/figures";
 import { DAC } from "../offline/labels";
 import { problemsOf, scoreOf, scores } from "../offline/scores";
 import type { Results } from "../paper";
 import { publishedTables } from "../published";
-import { describeSeeds, summarise } from "../summaries";
+import { describeSeeds, summarise, withInterval } from "../summaries";
 import { costRatio, dataReward } from "./claims";
 import { GUIDANCES, TIMED_STEPS } from "./experiments";
 

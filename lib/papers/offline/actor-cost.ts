@@ -2,8 +2,8 @@
 import { timesOf } from "../../algorithms/actor-cost";
 import type { Settings } from "../../algorithms/method";
 import { NO_TASK } from "../../envs/env";
+import { seedsAt } from "../arms";
 import type { Experiment, Results, Scale } from "../paper";
-import { seedsAt } from "./benchmark";
 
 const [EXPERIMENT, LABEL] = ["actor-cost", "Timing"];
 

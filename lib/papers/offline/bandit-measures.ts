@@ -2,12 +2,8 @@
 import { CLUSTER_BANDITS, DISC_RADIUS, nearestCentre, type Point } from "../../datasets/generated/bandits";
 import { mean } from "../../evaluation/statistics";
 import { range } from "../../support/numbers";
+import { asPoints } from "../../report/plane";
 import type { RunResult } from "../../runs/result";
-
-/** Pairs up a flat list. */
-export function asPoints(values: ArrayLike<number>): Point[] {
-  return range(values.length / 2).map((index) => [values[2 * index], values[2 * index + 1]]);
-}
 
 export const keptActions = (run: RunResult): Point[] => asPoints(run.samples.actions ?? []);
 

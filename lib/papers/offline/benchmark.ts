@@ -1,16 +1,14 @@
 // The arms of the offline benchmark. Papers that ask for the same method on the same problem get the same runs.
 import type { Settings } from "../../algorithms/method";
 import { NO_TASK } from "../../envs/env";
+import { seedsAt, TUNING_SEED, varied } from "../arms";
 import { variant } from "../labels";
-import { type Arm, type Experiment, problemOf, reportedSeeds, type Scale } from "../paper";
+import { type Arm, type Experiment, problemOf, type Scale } from "../paper";
 import { BC, BDPO, DAC, IQL, METHOD_IDS, type MethodLabel, SFBC, TD3_BC, TDP } from "./labels";
 import { type Problem, SUITES } from "./problems";
 import { protocol, PROTOCOL_SECONDS, standInBudget } from "./protocol";
 import { publishedSettings } from "./published-settings";
-import { KNOBS, tuned, TUNING_SEED } from "./tuning";
-
-/** Five everywhere, because a verdict needs that many. The papers use from three to eight. */
-export const seedsAt = (scale: Scale): number[] => reportedSeeds(scale === "smoke" ? 1 : 5);
+import { KNOBS, tuned } from "./tuning";
 
 /** From the operations in one update at the published sizes. */
 const PAPER_HOURS: Partial<Record<MethodLabel, number>> = {
@@ -49,11 +47,6 @@ export function benchmarkArm(scale: Scale, label: MethodLabel, problem: Problem)
   const coreSeconds = { smoke: 1, laptop: laptopSeconds, paper: 3600 * (PAPER_HOURS[label] ?? 30) }[scale];
   const settings = { ...settingsOf(scale, label, problem), ...probesOf(scale, label, problem) };
   return { label, method: METHOD_IDS[label], ...problem, settings, seeds: seedsAt(scale), coreSeconds };
-}
-
-/** `arm` under another name, with some settings changed. If none really differs, the two share their runs. */
-export function varied(arm: Arm, label: string, changes: Settings, cost: number = 1): Arm {
-  return { ...arm, label, settings: { ...arm.settings, ...changes }, coreSeconds: cost * arm.coreSeconds };
 }
 
 /** One experiment for each dataset, under its name, so that whoever has just that file can run it. */

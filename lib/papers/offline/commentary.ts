@@ -2,7 +2,7 @@
 import { mean } from "../../evaluation/statistics";
 import { formatNumber } from "../../report/format";
 import type { Results } from "../paper";
-import { averageOf } from "./figures";
+import { averageOf } from "../summaries";
 import { problemsOf, scores } from "./scores";
 
 /** Who leads on each dataset, and what selecting among candidates does for `label`. */

@@ -8,30 +8,18 @@ import { mean } from "../../evaluation/statistics";
 import { learningCurves, pointEstimates } from "../../report/charts";
 import { methodColour } from "../../report/colours";
 import { formatInterval, formatNumber } from "../../report/format";
-import { type PlaneOptions, type PlanePanel, planePanels } from "../../report/plane";
+import { asPoints, type PlaneOptions, type PlanePanel, planePanels } from "../../report/plane";
 import type { FigureSpec } from "../../report/svg";
 import type { Table } from "../../report/table";
 import type { RunResult } from "../../runs/result";
 import { range } from "../../support/numbers";
 import { Random } from "../../tensor/random";
 import { NotRun, problemOf, type Results } from "../paper";
-import { publishedTables } from "../published";
-import { armEstimates, describeSeeds, summarise } from "../summaries";
-import { asPoints, keptActions } from "./bandit-measures";
+import { armEstimates, describeSeeds, withInterval } from "../summaries";
+import { keptActions } from "./bandit-measures";
 import type { MethodLabel } from "./labels";
 import { problemsOf, runsOn, scoreOf, scores } from "./scores";
 import { KNOBS } from "./tuning";
-
-/** "71.2 [65.0, 77.4]" */
-export function withInterval(values: readonly number[], digits: number = 1): string {
-  const { estimate, low, high } = summarise(values);
-  const lost = values.filter((value) => !Number.isFinite(value)).length;
-  if (lost > 0) return `not finite in ${lost} of ${values.length} seeds`;
-  if (values.length === 1) return formatNumber(estimate, digits);
-  return formatInterval(estimate, low, high, digits);
-}
-
-export const averageOf = (values: readonly number[], digits: number = 0): string => formatNumber(mean(values), digits);
 
 /** What the data on which a score was earned is, for a caption. */
 export function dataNote({ scale }: Results): string {
@@ -100,17 +88,6 @@ export function scoreFigure(results: Results, experiments: readonly string[], ti
 export function benchmarkFigure(results: Results): FigureSpec {
   const experiments = problemsOf(results, "all").map(({ dataset }) => dataset);
   return scoreFigure(results, experiments, "The offline benchmark");
-}
-
-/** One of a paper's own tables, as it is printed there. */
-export function publishedTable(paper: string, name: string): Table {
-  const { source, measure, note, values } = publishedTables(paper)[name];
-  const labels = [...new Set(Object.values(values).flatMap((row) => Object.keys(row ?? {})))];
-  return {
-    caption: `Published, not ours (${source}). ${measure}.${note ? ` ${note}` : ""}`,
-    columns: ["dataset", ...labels.map((header) => ({ header, digits: 1 }))],
-    rows: Object.entries(values).map(([dataset, row]) => [dataset, ...labels.map((label) => row?.[label])]),
-  };
 }
 
 /** Each tuning run's score. The best of each three is the setting of the reported runs. */

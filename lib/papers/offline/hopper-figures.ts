@@ -7,8 +7,8 @@ import { formatNumber } from "../../report/format";
 import type { FigureSpec } from "../../report/svg";
 import type { Table } from "../../report/table";
 import type { Results } from "../paper";
-import { describeSeeds, summarise } from "../summaries";
-import { singleSample, withInterval } from "./figures";
+import { describeSeeds, summarise, withInterval } from "../summaries";
+import { singleSample } from "./figures";
 import { HOPPER, ON_HOPPER, RECORDING, TEACHER } from "./hopper";
 import { scoreOf } from "./scores";
 

@@ -1,6 +1,8 @@
 // What the notebooks of the four offline papers share.
 export { benchmarkArm } from "./benchmark";
-export { asPoints, clusterShares } from "./bandit-measures";
+export { asPoints } from "../../report/plane";
+export { publishedTable } from "../published";
+export { clusterShares } from "./bandit-measures";
 export {
   BANDIT_AXES,
   banditPanel,
@@ -8,7 +10,6 @@ export {
   benchmarkTable,
   mazeEpisode,
   mazeFigure,
-  publishedTable,
   runnerFigure,
   tuningTable,
 } from "./figures";

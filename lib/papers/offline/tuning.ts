@@ -13,8 +13,6 @@ import {
   TFP,
 } from "./labels";
 
-export const TUNING_SEED = 100;
-
 type Grid = readonly [number, number, number];
 
 export interface Knob {

@@ -1,8 +1,8 @@
 // What each figure shows, in words. Every number and comparison is computed, so none can go stale.
-import { averageOf } from "../offline/figures";
 import { IQL, SFBC } from "../offline/labels";
 import { problemsOf, scores } from "../offline/scores";
 import type { Results } from "../paper";
+import { averageOf } from "../summaries";
 import { carScores, throttle, withCalls } from "./claims";
 import { GAUSSIAN, PAPER_SWEEP, VAE } from "./experiments";
 import { byRound, CALLS } from "./figures";

@@ -1,5 +1,6 @@
 import type { Settings } from "../../algorithms/method";
-import { benchmarkArm, benchmarkExperiments, seedsAt, tuningExperiments, varied } from "../offline/benchmark";
+import { seedsAt, varied } from "../arms";
+import { benchmarkArm, benchmarkExperiments, tuningExperiments } from "../offline/benchmark";
 import { hopperArms, hopperExperiments } from "../offline/hopper";
 import { BC, IQL, METHOD_IDS, SFBC, TD3_BC } from "../offline/labels";
 import { antmazes, SUITES, unscored } from "../offline/problems";

@@ -1,0 +1,11 @@
+import type { Paper } from "../paper";
+import { claims } from "./claims";
+import { experiments } from "./experiments";
+
+export const paper: Paper = {
+  id: "compplan",
+  title: "Compositional Planning with Jumpy World Models",
+  citation: "Farebrother, Pirotta, Tirinzoni, Bellemare, Lazaric and Touati. arXiv:2602.19634.",
+  experiments,
+  claims,
+};

@@ -1,0 +1,12 @@
+import type { Paper } from "../paper";
+import { claims } from "./claims";
+import { experiments, tuning } from "./experiments";
+
+export const paper: Paper = {
+  id: "infom",
+  title: "Intention-Conditioned Flow Occupancy Models",
+  citation: "Zheng, Park, Levine and Eysenbach. ICLR 2026, arXiv:2506.08902.",
+  experiments,
+  claims,
+  tuning,
+};
