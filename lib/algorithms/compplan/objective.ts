@@ -25,7 +25,7 @@ export const JUMPY_SETTINGS = {
   consistencyShare: fraction(0.25, "τ_c, the share of each batch with the consistency loss; 0 is plain TD-Flow"),
   maskedShare: fraction(
     0.1,
-    "The share that sees neither goal nor action, and so learns the future of the data's policy",
+    "The share that sees no goal, and learns the future of the data's policy; half of it sees no action either",
   ),
   goalDiscount: discountBelowOne(0.995, "Half the goals lie a geometric time ahead with this γ, and the rest anywhere"),
   measuredDiscounts: optionalReals("On a task whose rules are known, measure the model at each of these γ"),
@@ -36,8 +36,8 @@ export const JUMPY_SETTINGS = {
 };
 export type JumpySettings = ValuesOf<typeof JUMPY_SETTINGS>;
 
-/** Where `isMasked` [B, 1] is 1, a flag stands in for the action and the goal. */
-export type Origin = Readonly<Record<"observation" | "action" | "goal" | "isMasked", tf.Tensor>>;
+/** Where `noGoal` or `noAction` [B, 1] is 1, that flag stands in for the goal or the action. */
+export type Origin = Readonly<Record<"observation" | "action" | "goal" | "noGoal" | "noAction", tf.Tensor>>;
 
 export interface JumpyNetwork extends Pick<Network<FieldInput>, "initialise"> {
   field(parameters: tf.Tensor, origin: Origin, discount: Time): Field;
@@ -47,16 +47,16 @@ export function jumpyNetwork(settings: JumpySettings, env: EnvSpec): JumpyNetwor
   const { timeFrequencies, timeHidden } = settings;
   const size = vectorSize(env);
   const network = fieldNetwork(settings, size, [
-    { size: 2 * size + continuousSize(env) + 1 },
+    { size: 2 * size + continuousSize(env) + 2 },
     { size: 3 + 2 * timeFrequencies, hidden: timeHidden },
   ]);
   return {
     initialise: network.initialise,
-    field(parameters, { observation, action, goal, isMasked }, discount) {
-      const aim = tf.mul(tf.concat([action, goal], 1), tf.sub(1, isMasked));
+    field(parameters, { observation, action, goal, noGoal, noAction }, discount) {
+      const aim = [tf.mul(action, tf.sub(1, noAction)), tf.mul(goal, tf.sub(1, noGoal)), noAction, noGoal];
       const stop = tf.sub(1, timeColumn(discount));
       const conditions = [
-        tf.concat([observation, aim, isMasked], 1),
+        tf.concat([observation, ...aim], 1),
         tf.concat([embedded(discount, timeFrequencies), stop, tf.neg(tf.log(stop))], 1),
       ];
       return (x, time) => network.apply(parameters, { x, time, conditions });
@@ -66,6 +66,8 @@ export function jumpyNetwork(settings: JumpySettings, env: EnvSpec): JumpyNetwor
 
 export type JumpyBatch = Origin & {
   readonly nextObservation: tf.Tensor;
+  /** The data's own, which the rows without a goal bootstrap with. */
+  readonly nextAction: tf.Tensor;
   /** [B] γ, and β, which is γ again in all but the first C rows. */
   readonly discount: tf.Tensor;
   readonly shorter: tf.Tensor;
@@ -97,15 +99,12 @@ export function consistencyLoss(
   target: tf.Tensor,
   batch: JumpyBatch,
 ): tf.Tensor {
-  const { goal, isMasked, discount, shorter, draws, further } = batch;
+  const { goal, noGoal, discount, shorter, draws, further } = batch;
   const [oneStepWeight, shortWeight, longWeight] = tf.unstack(batch.weights);
   const backup = { transport, rule: "field", field: network.field(parameters, batch, discount), draws } as const;
-  const next = {
-    observation: batch.nextObservation,
-    action: policy(batch.nextObservation, goal, batch.actionNoise),
-    goal,
-    isMasked,
-  };
+  const chosen = policy(batch.nextObservation, goal, batch.actionNoise);
+  const action = tf.add(tf.mul(chosen, tf.sub(1, noGoal)), tf.mul(batch.nextAction, noGoal));
+  const next = { observation: batch.nextObservation, action, goal, noGoal, noAction: tf.zerosLike(noGoal) };
   const oneStep = tf.mul(oneStepWeight, oneStepError(backup, next.observation));
   const short = tf.mul(shortWeight, bootstrapError({ ...backup, next: network.field(target, next, shorter) }));
   if (further === null) return tf.mean(tf.add(oneStep, short));
@@ -116,7 +115,8 @@ export function consistencyLoss(
     observation: first(origin.observation),
     action: first(origin.action),
     goal: first(goal),
-    isMasked: first(isMasked),
+    noGoal: first(noGoal),
+    noAction: first(origin.noAction),
   });
   const landed = inRange(transport.travel(network.field(target, firstOf(next), first(shorter)), further.jumpNoise));
   const beyond = { ...firstOf(next), observation: landed, action: policy(landed, first(goal), further.actionNoise) };

@@ -71,8 +71,8 @@ export function learnedWorld(
         masks,
         random.normals(states.shape),
       ];
-      const jumped = inChunks(inputs, (observation, action, goal, isMasked, noise) =>
-        sample(weights.model, { observation, action, goal, isMasked }, ndarray([discount]), noise),
+      const jumped = inChunks(inputs, (observation, action, goal, mask, noise) =>
+        sample(weights.model, { observation, action, goal, noGoal: mask, noAction: mask }, ndarray([discount]), noise),
       );
       return fromAgentUnits(jumped, weights);
     },

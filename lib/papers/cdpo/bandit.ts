@@ -73,8 +73,9 @@ export function banditExperiments(scale: Scale): Experiment[] {
     },
     {
       id: "bandit-full-size",
-      title: "Figure 1 with the paper's networks and steps, even at laptop scale: TDP, and one seed of each ablation",
-      arms: guided.map((label) => ({
+      title:
+        "Figure 1 with the paper's networks and steps, even at laptop scale: TDP, and one seed without its value loss",
+      arms: (scale === "smoke" ? [TDP] : [TDP, IMPLICIT]).map((label) => ({
         ...banditArm(fullSize, label, banditSettings(fullSize, label)),
         seeds: seedsAt(scale).slice(0, label === TDP ? undefined : 1),
       })),
