@@ -45,13 +45,13 @@ export const tuning: Tuning = {
   score: cappedDistance,
   lowerIsBetter: true,
   choices: {
-    [TD2_CFM]: rate(0.003),
+    [TD2_CFM]: rate(0.01),
     [COUPLED]: rate(0.003),
     [TD_CFM]: rate(0.003),
     [TD2_DD]: rate(0.003),
-    [TD_DD]: rate(0.003),
+    [TD_DD]: rate(0.01),
     [GAN]: rate(0.0003, [0.00003, 0.0001, 0.0003]),
-    [VAE]: rate(0.003),
+    [VAE]: rate(0.01),
   },
 };
 
