@@ -35,8 +35,8 @@ export const tuning: Tuning = {
     [AS_CODED]: alpha(2),
     [ONE_STEP]: alpha(2),
     [OPTIMISTIC]: alpha(2),
-    [EXPLICIT]: alpha(2),
-    [IQL]: { setting: "inverseTemperature", symbol: "β", values: [3, 10, 30], chosen: 10 },
+    [EXPLICIT]: alpha(1),
+    [IQL]: { setting: "inverseTemperature", symbol: "β", values: [3, 10, 30], chosen: 30 },
     [REBRAC]: { setting: "actorPenalty", symbol: "α", values: [0.05, 0.1, 0.2], chosen: 0.1 },
   },
 };
