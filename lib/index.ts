@@ -1,5 +1,6 @@
 // The public interface. Whatever is not named here may change between releases.
 export { InputError } from "./support/errors";
+export { earthMoversDistance } from "./support/assignment";
 export { plain, together } from "./support/resumable";
 export type { Resumable, Snapshot } from "./support/snapshot";
 
@@ -79,6 +80,7 @@ export {
   within,
 } from "./evaluation/verdict";
 
+export { type FutureOptions, sampleFutures } from "./runs/futures";
 export { loadPolicy, type TrainedPolicy } from "./runs/policy";
 export { readResult, type RunResult } from "./runs/result";
 export type { RunSpec } from "./runs/spec";

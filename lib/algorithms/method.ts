@@ -57,6 +57,25 @@ export interface Parent extends Omit<FinishedRun, "parents"> {
   policy(random: Random): Policy;
 }
 
+/** Where a model of futures is asked. */
+export interface FutureQuery {
+  /** [B, S] in the task's units, and [B, A] within ±1. */
+  readonly observations: NdArray;
+  readonly actions: NdArray;
+  /** For a jumpy model: the goal of its policy, and the γ to ask at. */
+  readonly goal?: ArrayLike<number>;
+  readonly discount?: number;
+  /** For a model of a family of policies, the w of one. */
+  readonly index?: ArrayLike<number>;
+}
+
+export interface FutureSampler {
+  /** The optional entries of a query that it reads. */
+  readonly takes: readonly string[];
+  /** One future [B, S] for each row, in the task's units. */
+  sample(model: Parent, query: FutureQuery, random: Random): NdArray;
+}
+
 export interface Outcome {
   /** Scores of the last checkpoint. Methods that act give `finalReturn`. */
   readonly metrics: Readonly<Record<string, number>>;
@@ -100,6 +119,8 @@ export interface Method<S extends Settings = Settings> {
   readonly parents?: Readonly<Record<string, string>>;
   /** Its weights mean nothing without its parents', so they are saved together. */
   readonly keepsParents?: boolean;
+  /** If it learns a model of future states. */
+  readonly futures?: FutureSampler;
   /**
    * For a method whose first updates do not use all its losses: settings under which `FINGERPRINT_UPDATES` updates do.
    * The fingerprint is then taken with these.

@@ -9,6 +9,7 @@ import { Learner } from "../../nn/learner";
 import { InputError } from "../../support/errors";
 import { range } from "../../support/numbers";
 import { together } from "../../support/resumable";
+import { copiesOf } from "../../tensor/rows";
 import { type ModelData, type ModelLearner, modelMethod } from "../loops/model";
 import { planningMethod } from "../loops/planning";
 import { fromAgentUnits } from "../loops/units";
@@ -94,6 +95,17 @@ export const jumpyModel: Method = modelMethod<JumpySettings>({
     }
   },
   learner: jumpyLearner,
+  futures: {
+    takes: ["goal", "discount"],
+    sample({ settings, env, weights, parents }, { observations, actions, goal, discount }, random) {
+      const trained = settings as JumpySettings;
+      if (!goal || discount === undefined || !(discount >= 0 && discount <= trained.maxDiscount)) {
+        throw new InputError(`This jumpy model needs a goal, and a discount from 0 to ${trained.maxDiscount}.`);
+      }
+      const aim = { actions, goals: copiesOf(goal, observations.shape[0]) };
+      return learnedWorld(trained, env, weights, basePolicy(env, parents)).jump(observations, aim, discount, random);
+    },
+  },
 });
 
 const LEARNED_SETTINGS = {

@@ -19,7 +19,7 @@ import { rewardNetwork } from "../reward-model";
 import { choice, count, flag, fraction, real, type ValuesOf, withDefaults } from "../settings";
 import { continuousSize, vectorSize } from "../spaces";
 import { type IntentionBatch, latentNoiseSize, PRETRAINING_SETTINGS } from "./model";
-import { cloningLoss, type InfomParts, infomParts, infomPolicies, modelUpdate } from "./pretraining";
+import { cloningLoss, infomFutures, type InfomParts, infomParts, infomPolicies, modelUpdate } from "./pretraining";
 import { checkProbes, probeIntentions } from "./probes";
 
 export const INFOM_SETTINGS = {
@@ -217,4 +217,5 @@ export const infom: Method = offlineMethod<InfomSettings>({
   },
   agent: infomAgent,
   policies: infomPolicies,
+  futures: infomFutures,
 });

@@ -8,11 +8,15 @@ import { Learner, type Updated } from "../../nn/learner";
 import { mlp } from "../../nn/mlp";
 import type { Network } from "../../nn/network";
 import { together } from "../../support/resumable";
+import { jit } from "../../tensor/jit";
+import { inChunks } from "../../tensor/rows";
 import type { Host, Traced } from "../../tensor/tree";
+import type { StateAction } from "../critics";
 import { actorLayersOf } from "../layers";
 import { type OfflineAgent, type OfflineData, offlineMethod } from "../loops/offline";
 import { networkPolicies, type PolicyMaker } from "../loops/policies";
-import type { Method, TrainingContext } from "../method";
+import { fromAgentUnits, toAgentUnits } from "../loops/units";
+import type { FutureSampler, Method, TrainingContext } from "../method";
 import { drawForFlow, fitWithTarget, type WithTarget } from "../occupancy/objective";
 import { flowTransport, type Transport, withinRange } from "../occupancy/transport";
 import { continuousSize, vectorSize } from "../spaces";
@@ -113,7 +117,30 @@ export function infomPolicies(settings: PretrainingSettings, env: EnvSpec): Poli
   );
 }
 
+/** Each future has its own intention from the prior. The data's range is not saved, so no step is clipped. */
+export const infomFutures: FutureSampler = {
+  takes: [],
+  sample({ settings: saved, env, weights }, { observations, actions }, random) {
+    const settings = saved as PretrainingSettings;
+    const [model, transport] = [
+      intentionNetwork(settings, env),
+      flowTransport({ solver: "euler", steps: settings.flowSteps }),
+    ];
+    const sample = jit((parameters: tf.Tensor, origin: StateAction, latentNoise: tf.Tensor, noise: tf.Tensor) => {
+      const { field, prior } = model.apply(parameters, null);
+      return transport.travel(field(origin, prior(latentNoise)), noise);
+    });
+    const noises = [latentNoiseSize(settings), vectorSize(env)].map((size) => random.normals([actions.shape[0], size]));
+    const sampled = inChunks(
+      [toAgentUnits(observations, weights), actions, ...noises],
+      (observation, action, latentNoise, noise) => sample(weights.model, { observation, action }, latentNoise, noise),
+    );
+    return fromAgentUnits(sampled, weights);
+  },
+};
+
 export const infomPretraining: Method = offlineMethod<PretrainingSettings>({
+  futures: infomFutures,
   id: "infom-pretrain",
   title: "InFOM's pre-training",
   settings: PRETRAINING_SETTINGS,

@@ -25,15 +25,16 @@ export interface ModelLearner extends Resumable {
 
 export type ModelData = OfflineData & { readonly statistics: Weights };
 
-export interface ModelDefinition<S extends Settings> extends SourceNeeds<S>, Pick<Method, "id" | "title" | "parents"> {
+export interface ModelDefinition<S extends Settings>
+  extends SourceNeeds<S>, Pick<Method, "id" | "title" | "parents" | "futures"> {
   readonly settings: ShapeOf<S>;
   learner(context: TrainingContext<S>, env: EnvSpec, data: ModelData): ModelLearner;
 }
 
 export function modelMethod<S extends ModelSettings & Settings>(definition: ModelDefinition<S>): Method {
-  const { id, title, parents } = definition;
+  const { id, title, parents, futures } = definition;
   const method: Method<S> = {
-    ...{ id, title, parents, keepsParents: true },
+    ...{ id, title, parents, futures, keepsParents: true },
     settings: schemaOf(definition.settings),
     learnsFrom: "dataset",
     start: (context) =>
@@ -61,7 +62,9 @@ export function modelMethod<S extends ModelSettings & Settings>(definition: Mode
     policy: () => ({
       reset: () => undefined,
       act() {
-        throw new InputError(`${id} trains a model, which does not act. Give it to a planner with --parent.`);
+        throw new InputError(
+          `${id} trains a model, which does not act. Give it to a planner with --parent, or to sampleFutures.`,
+        );
       },
     }),
   };

@@ -49,7 +49,7 @@ export interface OfflineAgent extends Resumable {
   report?(weights: Weights): Partial<Outcome>;
 }
 
-export interface OfflineDefinition<S extends Settings> extends SourceNeeds<S>, Pick<Method, "parents"> {
+export interface OfflineDefinition<S extends Settings> extends SourceNeeds<S>, Pick<Method, "parents" | "futures"> {
   agent(context: TrainingContext<S>, env: EnvSpec, data: OfflineData): OfflineAgent;
   /** Its policies get observations as `data.dataset` has them. Throw here to refuse a task before any data is read. */
   policies(settings: S, env: EnvSpec): PolicyMaker;
@@ -165,6 +165,7 @@ export function offlineMethod<S extends OfflineSettings & Settings>(
     learnsFrom: "dataset",
     rehearsal: description.rehearsal,
     parents: description.parents,
+    futures: description.futures,
     start(context) {
       const { settings } = context;
       const check: SourceNeeds<S>["check"] = (given, spec) => {

@@ -1,8 +1,9 @@
 // The three kinds of geometric horizon model as methods, and how a trained one is opened again.
 import type { EnvSpec } from "../../envs/env";
 import { InputError } from "../../support/errors";
+import { copiesOf } from "../../tensor/rows";
 import { modelMethod } from "../loops/model";
-import type { Method, Parent, Settings } from "../method";
+import type { FutureSampler, Method, Parent, Settings } from "../method";
 import { REWARD_PARENT, stateRewards } from "../reward-model";
 import type { ShapeOf } from "../settings";
 import { continuousSize, vectorSize } from "../spaces";
@@ -35,13 +36,23 @@ export function openHorizonModel({ method, settings, env, weights, parents }: Pa
   return { model: horizonModel(generatorOf(method, settings, env, family), weights), family };
 }
 
+const futures: FutureSampler = {
+  takes: ["index"],
+  sample(saved, { observations, actions, index = [] }, random) {
+    const { model, family } = openHorizonModel(saved);
+    const size = family?.indexSize ?? 0;
+    if (index.length !== size) throw new InputError(`index must be ${size} numbers for this model's policies.`);
+    return model.sample({ observations, actions, indices: copiesOf(index, observations.shape[0]) }, random);
+  },
+};
+
 function horizonModelMethod<S extends HorizonModelSettings & Settings>(
   id: keyof typeof GENERATORS,
   title: string,
   shape: ShapeOf<S>,
 ): Method {
   return modelMethod<S>({
-    ...{ id, title, settings: shape },
+    ...{ id, title, futures, settings: shape },
     parents: {
       policy: "whose future to model; fb gives a family. By default, the policy that made the data",
       ...REWARD_PARENT,

@@ -12,71 +12,53 @@ export const SHORT_LIMIT = 50;
 
 const HORIZONS = [10, 10, 20, 20, 40];
 
-export function ballMazeSetup(scale: Exclude<Scale, "paper">): Setup {
-  const isSmoke = scale === "smoke";
-  const tiny = isSmoke && { steps: 10, batchSize: 10, hidden: [8] };
+// Its goals lie five steps ahead on average, so it finds only those that are near.
+const SMALL_POLICY = {
+  steps: 10_000,
+  batchSize: 128,
+  hidden: [64, 64, 64],
+  activation: "relu",
+  learningRate: 1e-3,
+  flowSteps: 5,
+  discount: 0.8,
+  evaluateEvery: null,
+  evaluationEpisodes: 25,
+};
+const SMALL_MODEL = {
+  ...{ steps: 15_000, batchSize: 128, architecture: "mlp", hidden: [96, 96, 96], activation: "relu" },
+  ...{ timeFrequencies: 1, learningRate: 3e-3, decayShare: 0.5, targetRate: 0.05 },
+  ...{ maxDiscount: 0.98, longShare: 0.5, goalDiscount: 0.975, measuredDiscounts: [SHORT_DISCOUNT, LONG_DISCOUNT] },
+  ...{ evaluationStarts: 32, evaluationRollouts: 16, evaluationSamples: 256, keepSamples: 150 },
+};
+const SMALL_PLANNER = {
+  steps: 25,
+  horizons: HORIZONS,
+  candidates: 16,
+  chains: 8,
+  discount: 0.995,
+  goalRadius: 1,
+  jumpSteps: 5,
+  traceEpisodes: 5,
+};
+
+function ballMazeSetup(scale: Exclude<Scale, "paper">): Setup {
+  const problem = { task: "ball-maze", dataset: "ball-maze-trips", method: "gc-bc" };
+  if (scale === "laptop")
+    return {
+      ...problem,
+      policy: SMALL_POLICY,
+      model: SMALL_MODEL,
+      planner: SMALL_PLANNER,
+      seconds: { policy: 4, model: 55, planner: 9 },
+    };
+  const tiny = { steps: 10, batchSize: 20, hidden: [8] };
+  const measuring = { samplingSteps: 2, evaluationStarts: 1, evaluationRollouts: 1, evaluationSamples: 8 };
   return {
-    task: "ball-maze",
-    dataset: "ball-maze-trips",
-    method: "gc-bc",
-    // Its goals lie five steps ahead on average, so it finds only those that are near.
-    policy: {
-      ...{ steps: 10_000, batchSize: 128, hidden: [64, 64, 64], activation: "relu", learningRate: 1e-3 },
-      ...{
-        flowSteps: isSmoke ? 1 : 5,
-        discount: 0.8,
-        evaluateEvery: null,
-        evaluationEpisodes: isSmoke ? 1 : 25,
-        ...tiny,
-      },
-    },
-    model: {
-      ...{
-        steps: 10_000,
-        batchSize: 128,
-        architecture: "mlp",
-        hidden: [96, 96, 96],
-        activation: "relu",
-        timeFrequencies: 1,
-      },
-      ...{
-        learningRate: 2e-3,
-        decayShare: 0.5,
-        targetRate: 0.05,
-        maxDiscount: 0.98,
-        longShare: 0.5,
-        goalDiscount: 0.975,
-      },
-      ...{
-        measuredDiscounts: [SHORT_DISCOUNT, LONG_DISCOUNT],
-        evaluationStarts: 32,
-        evaluationRollouts: 16,
-        evaluationSamples: 256,
-        keepSamples: 150,
-      },
-      ...(isSmoke && {
-        ...tiny,
-        bootstrapSteps: 1,
-        samplingSteps: 2,
-        evaluationStarts: 1,
-        evaluationRollouts: 1,
-        evaluationSamples: 8,
-      }),
-    },
-    planner: {
-      ...{
-        steps: 25,
-        horizons: HORIZONS,
-        candidates: 16,
-        chains: 8,
-        discount: 0.995,
-        goalRadius: 1,
-        jumpSteps: 5,
-        traceEpisodes: 5,
-      },
-      ...(isSmoke && { steps: 5, stepLimit: 2, candidates: 2, chains: 2, jumpSteps: 1 }),
-    },
-    seconds: isSmoke ? { policy: 1, model: 1, planner: 1 } : { policy: 8, model: 70, planner: 20 },
+    ...problem,
+    policy: { ...SMALL_POLICY, ...tiny, flowSteps: 1, evaluationEpisodes: 1 },
+    model: { ...SMALL_MODEL, ...tiny, ...measuring, bootstrapSteps: 1 },
+    planner: { ...SMALL_PLANNER, steps: 5, stepLimit: 2, candidates: 2, chains: 2, jumpSteps: 1 },
+    seconds: { policy: 1, model: 1, planner: 1 },
   };
 }
 

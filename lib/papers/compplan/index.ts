@@ -2,6 +2,11 @@ import type { Paper } from "../paper";
 import { claims } from "./claims";
 import { experiments } from "./experiments";
 
+export * as commentary from "./commentary";
+export * as figures from "./figures";
+export { publishedTable } from "../published";
+export { phasesOf } from "../../algorithms/compplan/switching";
+
 export const paper: Paper = {
   id: "compplan",
   title: "Compositional Planning with Jumpy World Models",

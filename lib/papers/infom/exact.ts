@@ -1,6 +1,7 @@
-// Appendix C.2 on finite problems: an expectile over intentions as a stand-in for their maximum.
+// What needs no training: Appendix C.2 on finite problems, and a scripted return on our square.
+import { CORNERS, CORNERS_TASK } from "../../envs/corners";
 import { mean } from "../../evaluation/statistics";
-import { range, sum } from "../../support/numbers";
+import { linspace, range, sum } from "../../support/numbers";
 import { argmax } from "../../tensor/ndarray";
 import { Random } from "../../tensor/random";
 import { expectation, policyValues, randomMdp, randomPolicy } from "../offline/tabular";
@@ -54,4 +55,22 @@ export function expectileFaults(mdps: number): Record<"fromMean" | "fall" | "fro
     );
   }
   return worst;
+}
+
+/** The mean return, over an even grid of starts, of going to the paid corner at full speed along both axes. */
+export function bestReturn(): number {
+  const { next, reward, dynamics } = CORNERS_TASK;
+  const axis = linspace(-0.99, 0.99, 100);
+  const returnFrom = (start: readonly number[]): number => {
+    let [place, total] = [start, 0];
+    for (let step = 0; step < (dynamics.spec.timeLimit ?? 0); step++) {
+      total += reward?.(place) ?? 0;
+      place = next(
+        place,
+        place.map((value, entry) => 20 * (CORNERS[0][entry] - value)),
+      );
+    }
+    return total;
+  };
+  return mean(axis.flatMap((x) => axis.map((y) => returnFrom([x, y]))));
 }

@@ -22,6 +22,8 @@ export const atDiscount = (label: string, discount: number): string => variant(l
 export const discountsAt = (scale: Scale): number[] =>
   scale === "paper" ? [0.8, 0.9, 0.95, 0.98, 0.99] : [0.9, 0.95, 0.99];
 
+export const sweptModels = (scale: Scale): string[] => (scale === "paper" ? PUBLISHED_MODELS : [...FLOWS, MC_CFM]);
+
 const DIFFUSION = { path: "diffusion", bootstrapSteps: 20, samplingSteps: 20 };
 const VARIANTS: Readonly<Record<string, Settings>> = {
   ...{
@@ -215,7 +217,7 @@ function plannerArms(scale: Scale, problem: Problem): Arm[] {
 export function experiments(scale: Scale): Experiment[] {
   const models = (labels: readonly string[], problem?: Problem): Arm[] =>
     labels.map((label) => modelArm(scale, label, problem));
-  const swept = models(scale === "paper" ? PUBLISHED_MODELS : [...FLOWS, MC_CFM]);
+  const swept = models(sweptModels(scale));
   const others = (scale === "paper" ? PROBLEMS : []).flatMap((problem): Experiment[] => [
     ...(problem === LOOP
       ? []

@@ -2,7 +2,11 @@ import type { Paper } from "../paper";
 import { claims } from "./claims";
 import { experiments, tuning } from "./experiments";
 
-export { smallSettings } from "./experiments";
+export * as commentary from "./commentary";
+export * as figures from "./figures";
+export { publishedTable } from "../published";
+export { tuningTable } from "../tuning";
+export { smallSettings, tuning } from "./experiments";
 
 export const paper: Paper = {
   id: "td-flow",

@@ -1,0 +1,111 @@
+import { CORNERS, PAID_RADIUS } from "../../envs/corners";
+import { pointEstimates } from "../../report/charts";
+import { methodColour, PALETTE } from "../../report/colours";
+import { asPoints, type PlanePanel, planePanels } from "../../report/plane";
+import type { FigureSpec } from "../../report/svg";
+import type { Table } from "../../report/table";
+import type { RunResult } from "../../runs/result";
+import { NotRun, type Results } from "../paper";
+import { describeSeeds, metricOf, summarise, withInterval } from "../summaries";
+import { bestReturn } from "./exact";
+import { AS_CODED, INFOM, IQL, ONE_STEP } from "./experiments";
+
+export const SQUARE_AXES = { xTitle: "x", yTitle: "y", xDomain: [-1, 1], yDomain: [-1, 1] } as const;
+const PAID = [{ centre: CORNERS[0], radius: PAID_RADIUS }];
+const INTENTION_COLOURS = [PALETTE.vermilion, PALETTE.blue, PALETTE.green, PALETTE.orange];
+
+export function returnFigure(results: Results, experiment: string, title: string): FigureSpec {
+  const arms = results.arms(experiment);
+  const estimates = arms.map(({ arm, runs }) => ({
+    label: arm.label,
+    ...summarise(runs.map(metricOf("finalReturn"))),
+  }));
+  const best = results.scale === "paper" ? [] : [{ label: "Straight to the reward", estimate: bestReturn() }];
+  return pointEstimates([...estimates, ...best], { title, subtitle: describeSeeds(arms), xTitle: "return" });
+}
+
+export function returnTable(results: Results, experiment: string): Table {
+  const arms = results.arms(experiment);
+  return {
+    caption: `${describeSeeds(arms)}.`,
+    columns: ["method", "return"],
+    rows: arms.map(({ arm, runs }) => [arm.label, withInterval(runs.map(metricOf("finalReturn")))]),
+  };
+}
+
+export function intentionTable(results: Results): Table {
+  const arms = results.arms("intentions");
+  const metrics = {
+    "probe on z": ["probeAccuracy", 2],
+    "probe on s′, a′": ["inputAccuracy", 2],
+    "KL in nats": ["divergence", 3],
+    "spread over z": ["rewardSpread", 3],
+  } as const;
+  return {
+    caption: `After pre-training. A probe that guesses scores 0.25. ${describeSeeds(arms)}.`,
+    columns: ["model", ...Object.keys(metrics)],
+    rows: arms.map(({ arm, runs }) => [
+      arm.label,
+      ...Object.values(metrics).map(([name, digits]) => withInterval(runs.map(metricOf(name)), digits)),
+    ]),
+  };
+}
+
+export function latents(results: Results): FigureSpec {
+  const panels = results
+    .arms("intentions")
+    .filter(({ arm }) => arm.label !== ONE_STEP)
+    .map(({ arm, runs: [{ samples }] }) => ({
+      title: arm.label,
+      dots: INTENTION_COLOURS.map((colour, corner) => ({
+        colour,
+        points: asPoints(samples.latents ?? []).filter((_, row) => samples.intentions[row] === corner),
+      })),
+    }));
+  return planePanels(panels, {
+    ...{
+      title: "Sampled intentions",
+      subtitle: "Seed 1, on the two axes of z that differ most by corner. Each colour is one true corner",
+    },
+    ...{ xTitle: "first axis", yTitle: "second axis", xDomain: [-4, 4], yDomain: [-4, 4], columns: 2, width: 240 },
+  });
+}
+
+/** The futures of the centre under the most and the least rewarded of 64 intentions. */
+export function futuresPanel(title: string, { samples }: RunResult): PlanePanel {
+  const dots = [
+    { points: asPoints(samples.worstFutures ?? []), colour: PALETTE.blue },
+    { points: asPoints(samples.bestFutures ?? []), colour: PALETTE.vermilion },
+  ];
+  return { title, circles: PAID, dots };
+}
+
+export function futures(results: Results): FigureSpec {
+  const panels = results.arms("intentions").map(({ arm, runs }) => futuresPanel(arm.label, runs[0]));
+  const subtitle =
+    "Seed 1. Red is the most rewarded of 64 intentions from the prior, and blue the least. The circle pays";
+  return planePanels(panels, { ...SQUARE_AXES, title: "Futures of the centre", subtitle, columns: 3, width: 220 });
+}
+
+export function episodes(results: Results): FigureSpec {
+  if (results.scale === "paper") throw new NotRun("The square is not part of this scale.");
+  const panels = results
+    .arms("control")
+    .filter(({ arm }) => [INFOM, AS_CODED, ONE_STEP, IQL].includes(arm.label))
+    .map(({ arm, runs }) => {
+      const paths = runs.map(({ samples }) => asPoints(samples.tracedStates ?? []));
+      const colour = methodColour(arm.label);
+      return {
+        title: arm.label,
+        circles: PAID,
+        lines: paths.map((points) => ({ points, colour })),
+        dots: [{ points: paths.flatMap((path) => path.slice(-1)), colour: PALETTE.black }],
+      };
+    });
+  return planePanels(panels, {
+    ...SQUARE_AXES,
+    title: "What the policies do",
+    subtitle: "One episode of each seed, which ends at a black dot. The circle pays",
+    columns: 4,
+  });
+}
