@@ -37,3 +37,9 @@ export function euclidean(a: ArrayLike<number>, b: ArrayLike<number>): number {
   for (let index = 0; index < a.length; index++) total += (a[index] - b[index]) ** 2;
   return Math.sqrt(total);
 }
+
+/** Of an even count, the mean of the middle two. */
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[Math.floor((sorted.length - 1) / 2)] + sorted[Math.floor(sorted.length / 2)]) / 2;
+}

@@ -47,7 +47,7 @@ class ControlSimulator(Simulator):
         physics, states = self._env.physics, arrays["next physics"]
         size = physics.get_state().size
         if states.shape[1] != size:
-            raise InputError(f'The dataset\'s "physics" has {states.shape[1]} columns, and this task\'s state {size}.')
+            raise InputError(f"The dataset's \"physics\" has {states.shape[1]} columns, and this task's state {size}.")
         self.reset(0, {})
         rewards = np.empty(len(states))
         for row, state in enumerate(states):

@@ -47,7 +47,7 @@ class OgbenchSimulator(GymSimulator):
     def relabel(self, arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         size = self.env.unwrapped.data.qpos.size
         if arrays["qpos"].shape[1] != size:
-            raise InputError(f'The dataset\'s "qpos" has {arrays["qpos"].shape[1]} columns, and this task\'s {size}.')
+            raise InputError(f"The dataset's \"qpos\" has {arrays['qpos'].shape[1]} columns, and this task's {size}.")
         importlib.import_module("ogbench.relabel_utils").relabel_dataset(self._name, self.env, arrays)
         return arrays["rewards"], 1 - arrays["masks"]
 

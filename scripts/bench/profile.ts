@@ -2,7 +2,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { releaseCompiled } from "../../lib/tensor/jit";
-import { median } from "./timing";
+import { median } from "../../lib/support/numbers";
 import { WORKLOADS } from "./workloads";
 
 export interface OperatorTime {

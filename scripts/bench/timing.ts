@@ -1,3 +1,5 @@
+import { median } from "../../lib/support/numbers";
+
 export interface Timing {
   readonly msPerUpdate: number;
   /** About 1 on an idle machine. More means that a second thread worked, less that the core was shared. */
@@ -7,11 +9,6 @@ export interface Timing {
 const WARM_UP_SHARE = 0.2;
 const BLOCK_MS = 50;
 const FEWEST_BLOCKS = 5;
-
-export function median(values: readonly number[]): number {
-  const sorted = [...values].sort((a, b) => a - b);
-  return (sorted[Math.floor((sorted.length - 1) / 2)] + sorted[Math.floor(sorted.length / 2)]) / 2;
-}
 
 /** The median over blocks of calls, after compiling and a warm-up. The Python peers are timed in the same way. */
 export function timeCalls(call: () => unknown, seconds: number): Timing {

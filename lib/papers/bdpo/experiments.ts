@@ -1,8 +1,7 @@
 import type { Settings } from "../../algorithms/method";
 import { ENERGY_SETS } from "../../datasets/generated/energy-sets";
 import { NO_TASK } from "../../envs/env";
-import { seedsAt, sweep, varied } from "../arms";
-import { variant } from "../labels";
+import { seedsAt, sweep } from "../arms";
 import { actorCostExperiment } from "../offline/actor-cost";
 import { benchmarkArm, benchmarkExperiments, tuningExperiments } from "../offline/benchmark";
 import { hopperArms, hopperExperiments } from "../offline/hopper";

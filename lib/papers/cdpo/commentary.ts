@@ -24,7 +24,7 @@ export function fullSize(results: Results): string {
     slope: averageOf(onBandit(results, TDP, criticSlope, experiment), 2),
   }));
   return (
-    `In our one run at the paper's own size, ${full.inside} of TDP's actions lie inside the best cluster, against ` +
+    `At the paper's own size, ${full.inside} of TDP's actions lie inside the best cluster, against ` +
     `${small.inside} in the small runs. The critic's slope across that cluster is ${full.slope}, against ${small.slope}.`
   );
 }

@@ -35,14 +35,17 @@ export function bandit(results: Results, experiment: string, title: string): Fig
 }
 
 export function fullSize(results: Results): FigureSpec {
-  const [{ runs }] = results.arms("bandit-full-size");
-  const panels = runs.map((run) => banditPanel(`Seed ${run.spec.seed}`, run, methodColour(TDP)));
-  const subtitle = "200 actions. The paper shows them all inside the bottom right circle";
+  const panels = results
+    .arms("bandit-full-size")
+    .flatMap(({ arm, runs }) =>
+      runs.map((run) => banditPanel(`${shortName(arm.label)}, seed ${run.spec.seed}`, run, methodColour(TDP))),
+    );
+  const subtitle = "200 actions each. The paper shows all of TDP's inside the bottom right circle";
   return planePanels(panels, {
     ...BANDIT_AXES,
-    title: "TDP at the paper's size",
+    title: "At the paper's size",
     subtitle,
-    width: 280,
+    columns: 3,
     valueDomain: [0, 5.5],
   });
 }

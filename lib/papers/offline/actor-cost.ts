@@ -2,6 +2,7 @@
 import { timesOf } from "../../algorithms/actor-cost";
 import type { Settings } from "../../algorithms/method";
 import { NO_TASK } from "../../envs/env";
+import { median } from "../../support/numbers";
 import { seedsAt } from "../arms";
 import type { Experiment, Results, Scale } from "../paper";
 
@@ -24,10 +25,9 @@ export function actorCostExperiment(
 
 /** For each seed, the median milliseconds. NaN where that number of denoising steps was not timed. */
 export function stepTimes(results: Results, actor: string, diffusionSteps: number): number[] {
-  return results.runs(EXPERIMENT, NO_TASK, LABEL).map(({ samples }) => {
-    const sorted = (samples[timesOf(actor, diffusionSteps)] ?? [NaN]).toSorted((a, b) => a - b);
-    return (sorted[Math.floor((sorted.length - 1) / 2)] + sorted[Math.floor(sorted.length / 2)]) / 2;
-  });
+  return results
+    .runs(EXPERIMENT, NO_TASK, LABEL)
+    .map(({ samples }) => median(samples[timesOf(actor, diffusionSteps)] ?? [NaN]));
 }
 
 export const ratios = (a: readonly number[], b: readonly number[]): number[] => a.map((value, seed) => value / b[seed]);

@@ -1,7 +1,6 @@
 // Statistics of the actions that a run on a bandit kept.
 import { CLUSTER_BANDITS, DISC_RADIUS, nearestCentre, type Point } from "../../datasets/generated/bandits";
 import { mean } from "../../evaluation/statistics";
-import { range } from "../../support/numbers";
 import { asPoints } from "../../report/plane";
 import type { RunResult } from "../../runs/result";
 

@@ -20,7 +20,8 @@ function pathDistance(a: readonly number[], b: readonly number[], time: number):
   for (const state of range(STATES)) {
     const spread = Math.max(1 - time, 1e-3);
     const density = GRID.map((x) => Math.exp(-0.5 * ((x - time * state) / spread) ** 2));
-    let [below, total] = [0, sum(density)];
+    const total = sum(density);
+    let below = 0;
     density.forEach((value, at) => (gaps[at] += ((a[state] - b[state]) * (below += value)) / total));
   }
   return sum(gaps.map(Math.abs)) * (GRID[1] - GRID[0]);

@@ -1,0 +1,120 @@
+// `paper` scale on the real simulators, with the published networks, a few updates, and files that they recorded.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { before, test } from "node:test";
+import { findMethod } from "../../lib/algorithms/registry";
+import { loadDataset } from "../../lib/datasets/registry";
+import { relabelledFor, statesToRelabel } from "../../lib/datasets/relabel";
+import { makeEnv } from "../../lib/envs/registry";
+import * as papers from "../../lib/papers/all";
+import { runOf } from "../../lib/papers/arms";
+import { train } from "../../lib/runs/train";
+import { ensurePython } from "../../lib/support/python";
+import { temporaryFolder } from "../datasets/helpers";
+import { assertClose } from "../support/numeric";
+
+process.env.REPLICATE_DATASETS = temporaryFolder();
+let liveRewards;
+
+before(async () => {
+  const args = [join(__dirname, "record_play.py"), process.env.REPLICATE_DATASETS];
+  liveRewards = JSON.parse(execFileSync(await ensurePython("simulators"), args, { encoding: "utf8" }));
+});
+
+/** Only budgets, and no network's size. */
+const FEW = {
+  ...{ steps: 1, batchSize: 4, evaluationEpisodes: 1, evaluationStarts: 1, evaluationSamples: 2, likelihoodSteps: 1 },
+  ...{ stepLimit: 2, candidates: 2, chains: 2, futures: 2, bootstrapSteps: 1, samplingSteps: 1, flowSteps: 1 },
+  ...{ skipEpisodes: 0, datasetEpisodes: 2, maskedShare: 0.5, actorDelay: 1, learningStarts: 0, bufferSize: 100 },
+};
+const done = new Map();
+
+/** Trains a run after its parents, on episodes of ten steps. */
+async function trainBriefly(run) {
+  const key = JSON.stringify(run);
+  if (done.has(key)) return done.get(key);
+  const parents = {};
+  for (const [name, parent] of Object.entries(run.parents ?? {})) parents[name] = (await trainBriefly(parent)).policy;
+  const budgets = Object.entries(FEW).filter(([name]) => name in findMethod(run.method).settings.shape);
+  const task = `${run.task},${run.task.startsWith("dmc:") ? "time_limit=0.25" : "max_episode_steps=10"}`;
+  const trained = await train({ ...run, task, parents, settings: { ...run.settings, ...Object.fromEntries(budgets) } });
+  assert.equal(trained.result.status, "finished", run.method);
+  done.set(key, trained);
+  return trained;
+}
+
+function start(paper, experiment, label) {
+  const { arms } = paper.experiments("paper").find(({ id }) => id === experiment);
+  return trainBriefly(
+    runOf(
+      arms.find((arm) => arm.label === label),
+      1,
+    ),
+  );
+}
+
+const sizeOf = (agent) => agent.weights.model.data.length;
+
+test("rewards that are worked out from stored states are those that the simulator paid", async () => {
+  for (const [name, task, dataset] of [
+    ["walker", "dmc:walker-walk,unit_actions=true", "exorl-walker-rnd"],
+    ["quadruped", "dmc:quadruped-run,unit_actions=true", "exorl-quadruped-rnd"],
+    ["cube", "ogbench:cube-single-play-singletask-task2-v0", "cube-single-play-ft-v0"],
+  ]) {
+    const env = await makeEnv(task);
+    try {
+      const { rewards } = await relabelledFor(env, await loadDataset(dataset, { extras: await statesToRelabel(env) }));
+      assertClose(rewards, liveRewards[name], 1e-4, name);
+      assert.ok(env.spec.action.low.every((low) => low === -1) && env.spec.action.high.every((high) => high === 1));
+    } finally {
+      await env.close();
+    }
+  }
+});
+
+test("TD-Flow models a TD3 policy on dm_control's walker", async () => {
+  const { result, policy } = await start(papers.tdFlow.paper, "walker-walk", "TD²-CFM");
+  assert.deepEqual([result.spec.settings.hidden, policy.parents.policy.method], [[512, 512, 512], "td3"]);
+  assert.ok(sizeOf(policy) > 3e6);
+  for (const name of ["distance", "negativeLogLikelihood", "valueError"])
+    assert.ok(Number.isFinite(result.metrics[name]), name);
+});
+
+test("GPI plans over FB's policies there", async () => {
+  const { result, policy } = await start(papers.tdFlow.paper, "gpi-walker-walk", "GPI");
+  const { model } = policy.parents;
+  assert.deepEqual([model.settings.hidden, model.parents.policy.settings.embeddingSize], [[1024, 1024, 1024], 100]);
+  assert.ok(result.metrics.finalReturn >= 0 && sizeOf(model) > 1e7);
+  done.clear();
+});
+
+for (const [experiment, method] of [
+  ["antmaze-medium-crl", "crl"],
+  ["cube-single-gc-bc", "gc-bc"],
+]) {
+  test(`CompPlan plans in OGBench's ${experiment}, after training its policy and its model`, async () => {
+    const { result, policy } = await start(papers.compplan.paper, experiment, "CompPlan");
+    const { model } = policy.parents;
+    assert.deepEqual(
+      [model.settings.hidden, model.parents.policy.method, result.samples.lengths],
+      [[1024, 1024, 1024], method, [2]],
+    );
+    assert.ok(sizeOf(model) > 1e7);
+    done.clear();
+  });
+}
+
+test("InFOM and its baselines pre-train and fine-tune on dm_control and on OGBench", async () => {
+  for (const [experiment, label, published] of [
+    ["quadruped-run", "InFOM", { latentSize: 512, divergenceWeight: 0.005, alpha: 0.3 }],
+    ["cube-single-task2", "InFOM (code's gradient)", { expectile: 0.95, alpha: 30, encoderGradient: "current" }],
+    ["quadruped-run", "IQL", { inverseTemperature: 10 }],
+    ["quadruped-run", "ReBRAC", { actorPenalty: 1 }],
+  ]) {
+    const { result } = await start(papers.infom.paper, experiment, label);
+    for (const [name, value] of Object.entries({ ...published, hidden: [512, 512, 512, 512] }))
+      assert.deepEqual(result.spec.settings[name], value, name);
+    assert.ok(Number.isFinite(result.metrics.finalReturn));
+  }
+});
