@@ -62,6 +62,7 @@ export {
   REWARD_SETTINGS,
   sampleBatch,
 } from "./algorithms/loops/offline";
+export { type TransportOptions, transportParticles } from "./algorithms/vgf/transport";
 export { collectDataset } from "./algorithms/collect";
 export { ONLINE_SETTINGS, type OnlineAgent, onlineMethod } from "./algorithms/loops/online";
 export type { Method, Policy, Settings, Training, TrainingContext, Weights } from "./algorithms/method";

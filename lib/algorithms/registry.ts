@@ -9,13 +9,18 @@ import { compplan, jumpyModel } from "./compplan/methods";
 import { dac } from "./dac";
 import { dar } from "./dar";
 import { ddpg, td3 } from "./ddpg";
+import { dfp, mvp } from "./dfp/methods";
+import { dfpTiming } from "./dfp/timing";
 import { diffusionQl } from "./diffusion-ql";
 import { bootstrappedDqn, ddqn } from "./dqn";
 import { ezGreedy } from "./ez-greedy";
 import { fb } from "./fb";
 import { figar } from "./figar";
+import { exactFlag } from "./flag/exact-critic";
+import { flagMethod } from "./flag/online";
 import { gcBc, hfbc } from "./goals/cloning";
 import { crl, gcOneStep, gcTd3 } from "./goals/critics";
+import { bfn, fql } from "./guided/flow-q";
 import { infom } from "./infom/fine-tuning";
 import { infomPretraining } from "./infom/pretraining";
 import { iql } from "./iql";
@@ -30,8 +35,11 @@ import { tdFlow, tdGan, tdVae } from "./td-flow/methods";
 import { td3Bc } from "./td3-bc";
 import { tdp } from "./tdp";
 import { fbrac, tfp } from "./tfp";
+import { gcIql, gcTd, hindsightBc, sgt, trl } from "./trl/methods";
+import { trlTable } from "./trl/table";
 import { tDdpg, uteDdpg } from "./ute/continuous";
 import { temporl, ute } from "./ute/discrete";
+import { vgf } from "./vgf/method";
 
 export const METHODS: readonly Method[] = [
   ...[ddqn, bootstrappedDqn, ddpg, td3, sac, ppo],
@@ -40,6 +48,10 @@ export const METHODS: readonly Method[] = [
   ...[sfbc, diffusionQl, dac, bdpo, bdpoSimple, tdp, tfp, fbrac],
   ...[gcBc, hfbc, gcTd3, gcOneStep, crl],
   ...[tdFlow, tdGan, tdVae, rewardModel, gpi, jumpyModel, compplan, exactCompplan, infomPretraining, infom],
+  ...[trl, gcTd, sgt, gcIql, hindsightBc],
+  ...[bfn, fql, vgf, dfp, mvp, flagMethod, exactFlag],
+  trlTable,
+  dfpTiming,
   actorCost,
   collect,
 ];

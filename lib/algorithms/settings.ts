@@ -109,6 +109,11 @@ export function wholeNumbers(value: readonly number[], description: string): Set
   return setting<readonly number[]>(z.array(z.int().min(0)).min(1), value, description);
 }
 
+/** Any number of them, by default none. */
+export function optionalWholeNumbers(description: string): Setting<readonly number[]> {
+  return setting<readonly number[]>(z.array(z.int().min(0)), [], description);
+}
+
 export function schemaOf<Values>(shape: ShapeOf<Values>): Setting<Values> & { shape: Record<string, z.ZodType> } {
   const schema = z.strictObject(shape as Record<string, z.ZodType>);
   return schema as unknown as ReturnType<typeof schemaOf<Values>>;

@@ -1,5 +1,6 @@
 import { InputError, unknownName } from "../support/errors";
 import type { Snapshot } from "../support/snapshot";
+import { BANDIT_TASKS } from "./bandits";
 import { BridgedVectorEnv, type SimulatorOptions, singleEnv } from "./bridge/bridged-env";
 import { isBridgedId } from "./bridge/id";
 import { carDynamics } from "./car";
@@ -7,10 +8,13 @@ import { cellMazeDynamics } from "./cell-maze";
 import { chainEnv } from "./chain";
 import { mountainCarContinuousEnv, pendulumEnv } from "./classic-control";
 import { type Env, NO_TASK, type VectorEnv } from "./env";
+import { fineGridDynamics } from "./fine-grid";
 import { KNOWN_TASKS } from "./known";
 import { lavaEnv } from "./lava";
 import { mazeDynamics } from "./maze";
+import { multiGoalDynamics } from "./multi-goal";
 import { NativeEnv } from "./native";
+import { planarCubes } from "./planar-cubes";
 import { runnerDynamics } from "./runner";
 import { NativeVectorEnv } from "./vector";
 
@@ -25,6 +29,10 @@ const nativeTasks = new Map<string, () => NativeEnv<Snapshot>>([
   ["maze", () => new NativeEnv(mazeDynamics())],
   ["car", () => new NativeEnv(carDynamics())],
   ["cell-maze", () => new NativeEnv(cellMazeDynamics())],
+  ["fine-grid", () => new NativeEnv(fineGridDynamics)],
+  ["multi-goal", () => new NativeEnv(multiGoalDynamics)],
+  ...[1, 2].map((count) => [`planar-cube-${count}`, () => new NativeEnv(planarCubes(count))] as const),
+  ...BANDIT_TASKS.map((dynamics) => [dynamics.spec.id, () => new NativeEnv(dynamics)] as const),
   ...[...KNOWN_TASKS].map(([id, { dynamics }]) => [id, () => new NativeEnv(dynamics)] as const),
 ]);
 

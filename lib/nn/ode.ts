@@ -51,15 +51,41 @@ function divergence(velocity: VelocityField, position: tf.Tensor, time: Time): t
   return tf.sum(diagonal(gradient((x) => diagonal(velocity(x, time)), tf.tile(position, [size, 1]))), [0, 2]);
 }
 
+/** The sum of eᵀ J e over the probes. Random signs estimate the trace (Hutchinson, 1989), and all unit vectors give it. */
+function probedDivergence(
+  velocity: VelocityField,
+  position: tf.Tensor,
+  time: Time,
+  probes: readonly tf.Tensor[],
+): tf.Tensor {
+  return tf.addN(
+    probes.map((probe) =>
+      tf.sum(
+        tf.mul(
+          gradient((x) => tf.mul(velocity(x, time), probe), position),
+          probe,
+        ),
+        1,
+      ),
+    ),
+  );
+}
+
 /**
  * The log density [B] of `data` under the flow of standard normal noise, by the instantaneous change of variables
- * (Chen et al., 2018). The field must treat all rows alike, however many there are.
+ * (Chen et al., 2018). Without `probes`, the field must treat all rows alike, however many there are.
  */
-export function flowLogDensity(velocity: VelocityField, data: tf.Tensor, { solver, steps }: Solver): tf.Tensor {
+export function flowLogDensity(
+  velocity: VelocityField,
+  data: tf.Tensor,
+  { solver, steps }: Solver,
+  probes?: readonly tf.Tensor[],
+): tf.Tensor {
   const [rows, size] = data.shape;
   const both: VelocityField = (state, time) => {
     const [position] = tf.split(state, [size, 1], 1);
-    return tf.concat([velocity(position, time), tf.expandDims(divergence(velocity, position, time), 1)], 1);
+    const trace = probes ? probedDivergence(velocity, position, time, probes) : divergence(velocity, position, time);
+    return tf.concat([velocity(position, time), tf.expandDims(trace, 1)], 1);
   };
   const end = solveOde(both, tf.concat([data, tf.zeros([rows, 1])], 1), { solver, steps, from: 1, to: 0 });
   const [noise, change] = tf.split(end, [size, 1], 1);

@@ -7,3 +7,7 @@ export * as cdpo from "./cdpo";
 export * as tdFlow from "./td-flow";
 export * as compplan from "./compplan";
 export * as infom from "./infom";
+export * as trl from "./trl";
+export * as vgf from "./vgf";
+export * as dfp from "./dfp";
+export * as flag from "./flag";

@@ -66,6 +66,13 @@ export interface Claim {
   checks(results: Results): readonly Check[];
 }
 
+/** Makes claims that rest on one kind of evidence. */
+export function claimsOn(
+  evidence: Evidence,
+): (id: string, statement: string, source: string, checks: Claim["checks"]) => Claim {
+  return (id, statement, source, checks) => ({ id, statement, source, evidence, checks });
+}
+
 export interface Paper {
   readonly id: string;
   readonly title: string;

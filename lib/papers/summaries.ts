@@ -35,6 +35,12 @@ export const metricOf =
   (run) =>
     run.metrics[name] ?? NaN;
 
+/** The mean height of a curve, which is NaN where a diverged run has none. */
+export const curveMean =
+  (name: string): Measure =>
+  ({ curves }) =>
+    name in curves ? mean(curves[name].y) : NaN;
+
 /** One value a seed, of the one arm of an experiment that has this label. */
 export function measured(results: Results, experiment: string, label: string, measure: Measure): number[] {
   const arm = results.arms(experiment).find((found) => found.arm.label === label)?.arm;

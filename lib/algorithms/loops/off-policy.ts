@@ -64,11 +64,11 @@ export interface OffPolicyLearner extends Resumable {
 const forOneStep = (action: Action): Hold => ({ action, length: 1 });
 
 /**
- * Stores one transition for each of the learner's decisions and replays them.
+ * Stores one transition for each of the learner's decisions and replays them, in `rounds` updates at a time.
  * @param holdOf for learners whose decisions stand for an action and a length, such as DAR and FiGAR
  */
 export function offPolicyAgent(
-  { settings, random, recorder }: TrainingContext<OffPolicySettings>,
+  { settings, random, recorder }: TrainingContext<OffPolicySettings & { readonly rounds?: number }>,
   env: EnvSpec,
   learner: OffPolicyLearner,
   holdOf: (decision: Action) => Hold = forOneStep,
@@ -94,7 +94,8 @@ export function offPolicyAgent(
         const { observation, decision, reward, discount } = hold;
         buffer.add({ observation, action: decision, reward, discount, nextObservation: experience.nextObservation });
       }
-      if (buffer.size > 0 && isTimeToUpdate(settings, experience, clock)) {
+      if (buffer.size === 0 || !isTimeToUpdate(settings, experience, clock)) return;
+      for (let round = 0; round < (settings.rounds ?? 1); round++) {
         recorder.update(learner.update(buffer.sample(batches, settings.batchSize), clock));
       }
     },

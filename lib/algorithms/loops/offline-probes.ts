@@ -21,6 +21,7 @@ export const PROBE_SETTINGS = {
 
 /** The name of the metric that an entry of `alsoScore` gives. */
 export const returnWith = (change: string): string => `finalReturn:${change}`;
+export const successWith = (change: string): string => `successRate:${change}`;
 
 /** `settings` after a change such as "candidates=1", which must concern one of the settings in `acting`. */
 export function withChange<S extends Settings>(

@@ -1,7 +1,7 @@
-// The loop of every method that learns from a dataset. The task serves only to check the data and score the policy.
+// The loop of every method that learns from a dataset. Unless it goes `online`, the task only checks the data and scores.
 import type { Dataset } from "../../datasets/dataset";
 import { normalisedScore } from "../../datasets/scores";
-import type { Env, EnvSpec } from "../../envs/env";
+import { type Env, type EnvSpec, NO_TASK } from "../../envs/env";
 import { makeEnv } from "../../envs/registry";
 import type { Diagnostics } from "../../nn/learner";
 import { InputError } from "../../support/errors";
@@ -10,6 +10,7 @@ import type { Resumable } from "../../support/snapshot";
 import type { Method, Outcome, Settings, Training, TrainingContext, Weights } from "../method";
 import { batchSize, count, optionalCount, schemaOf, type ShapeOf, type ValuesOf } from "../settings";
 import { requireSameSpaces } from "../spaces";
+import { type Explorer, interaction } from "./fine-tuning";
 import { DATA_SETTINGS, forTask, learnsFromRewards, type OfflineData, prepareData } from "./offline-data";
 import {
   actionsOn,
@@ -18,6 +19,7 @@ import {
   observationGrid,
   PROBE_SETTINGS,
   returnWith,
+  successWith,
   valueBias,
   withChange,
 } from "./offline-probes";
@@ -43,6 +45,8 @@ export interface OfflineAgent extends Resumable {
   /** Draws a batch and learns from it. `step` counts the updates before this one. */
   update(step: number): Diagnostics;
   weights(): Weights;
+  /** For a method with the setting `online`. */
+  readonly explorer?: Explorer;
   /** Its critic, if it has one. */
   readonly actionValues?: ActionValues;
   /** Further metrics and samples of its own, given its weights with the data's statistics. */
@@ -67,6 +71,7 @@ export function cosineDecay(step: number, steps: number, floor: number = 0): num
 interface Tasks {
   readonly scoring?: Env;
   readonly bias?: Env;
+  readonly playing?: Env;
 }
 
 function train<S extends OfflineSettings & Settings>(
@@ -91,6 +96,11 @@ function train<S extends OfflineSettings & Settings>(
   const scorer = (env: Env, policies: PolicyMaker): ReturnType<typeof evaluator> =>
     evaluator(env, settings.evaluationEpisodes, random, (stream) => policies(weights(), stream));
   const scores = tasks.scoring && scorer(tasks.scoring, makePolicy);
+  const { explorer } = agent;
+  const play =
+    tasks.playing &&
+    explorer &&
+    interaction(tasks.playing, explorer, { statistics, rewardMap: data.rewardMap }, random);
   const now = { step: 0 };
 
   async function measure(): Promise<Outcome["metrics"]> {
@@ -99,8 +109,12 @@ function train<S extends OfflineSettings & Settings>(
       metrics.finalReturn = await scores.meanReturn(now.step);
       const score = normalisedScore(spec.id, metrics.finalReturn);
       if (score !== undefined) metrics.normalisedScore = score;
+      const noteSuccess = (name: string, rate: number | null): void => void (rate !== null && (metrics[name] = rate));
+      noteSuccess("successRate", scores.successRate());
       for (const { change, policies } of others) {
-        metrics[returnWith(change)] = await scorer(tasks.scoring, policies).meanReturn(now.step);
+        const other = scorer(tasks.scoring, policies);
+        metrics[returnWith(change)] = await other.meanReturn(now.step);
+        noteSuccess(successWith(change), other.successRate());
       }
     }
     if (actionValues) metrics.meanValue = meanValue(actionValues, data, random.split("mean value"));
@@ -130,16 +144,20 @@ function train<S extends OfflineSettings & Settings>(
   }
 
   return {
-    ...together({ agent, batches: data.batches, ...(scores && { scores }), now: plain(now) }),
+    ...together({ agent, batches: data.batches, ...(scores && { scores }), ...(play && { play }), now: plain(now) }),
     env: spec,
     get progress() {
       return now.step / settings.steps;
     },
     async advance() {
       if (agent.prepare?.(now.step)) return;
-      recorder.update(agent.update(now.step++));
+      await play?.playStep();
+      if (!play || explorer?.isReady(now.step)) recorder.update(agent.update(now.step));
+      now.step++;
       if (scores && settings.evaluateEvery !== null && now.step % settings.evaluateEvery === 0) {
         recorder.curve("evaluationReturn", now.step, await scores.meanReturn(now.step));
+        const successRate = scores.successRate();
+        if (successRate !== null) recorder.curve("successRate", now.step, successRate);
       }
     },
     weights,
@@ -172,14 +190,19 @@ export function offlineMethod<S extends OfflineSettings & Settings>(
         description.policies(settings, spec);
         description.check?.(given, spec);
       };
+      if (settings.online && context.task === NO_TASK)
+        throw new InputError("online needs a task to play. Name one with --env.");
       return withSource(id, context, { ...description, check }, async ({ env, spec, dataset }) => {
-        const bias = settings.biasTask === null ? undefined : await makeEnv(settings.biasTask);
-        const close = async (): Promise<void> => void (await Promise.all([env?.close(), bias?.close()]));
+        const tasks: { -readonly [Role in keyof Tasks]: Env } = { scoring: env };
+        const close = async (): Promise<void> =>
+          void (await Promise.all(Object.values(tasks).map((task) => task?.close())));
         try {
-          if (bias) requireSameSpaces(spec, bias.spec, "biasTask");
-          return Object.assign(train(context, description, dataset, spec, { scoring: env, bias }), { close });
+          if (settings.biasTask !== null) tasks.bias = await makeEnv(settings.biasTask);
+          if (tasks.bias) requireSameSpaces(spec, tasks.bias.spec, "biasTask");
+          if (settings.online) tasks.playing = await makeEnv(context.task);
+          return Object.assign(train(context, description, dataset, spec, tasks), { close });
         } catch (error) {
-          await bias?.close();
+          await Promise.all([tasks.bias?.close(), tasks.playing?.close()]);
           throw error;
         }
       });

@@ -17,6 +17,7 @@ import {
   type ValuesOf,
 } from "../settings";
 import { requireFixedGoal, requireSameSpaces, toTaskUnits } from "../spaces";
+import { PROBE_SETTINGS, returnWith, withChange } from "./offline-probes";
 import { inTaskUnits, type PolicyMaker } from "./policies";
 import { evaluator, traceEpisode } from "./rollout";
 
@@ -64,13 +65,16 @@ export interface OnlineAgent extends Resumable {
 export interface OnlineDefinition<S extends Settings> {
   agent(context: TrainingContext<S>, env: EnvSpec): OnlineAgent;
   policies(settings: S, env: EnvSpec): PolicyMaker;
+  /** The settings that change only how it acts. A method that has some gains the setting `alsoScore`. */
+  readonly acting?: Method["settings"]["shape"];
+  readonly rehearsal?: Method<S>["rehearsal"];
 }
 
 const CURVE_POINTS = 50;
 /** Visits are counted on tasks that report an `info.state` below this. */
 const MOST_STATES = 10_000;
 
-function train<S extends OnlineSettings>(
+function train<S extends OnlineSettings & Settings>(
   context: TrainingContext<S>,
   definition: OnlineDefinition<S>,
   env: Env,
@@ -97,6 +101,22 @@ function train<S extends OnlineSettings>(
 
   const policyNow = (stream: Random): Policy => inTaskUnits(makePolicy(agent.weights(), stream), env.spec);
   const scores = evaluator(evaluationEnv, settings.evaluationEpisodes, random, policyNow);
+
+  const others = ((settings.alsoScore ?? []) as readonly string[]).map((change) => ({
+    change,
+    policies: definition.policies(withChange(settings, change, definition.acting ?? {}), env.spec),
+  }));
+
+  async function otherReturns(): Promise<Outcome["metrics"]> {
+    const metrics: Record<string, number> = {};
+    for (const { change, policies } of others) {
+      const other = evaluator(evaluationEnv, settings.evaluationEpisodes, random, (stream) =>
+        inTaskUnits(policies(agent.weights(), stream), env.spec),
+      );
+      metrics[returnWith(change)] = await other.meanReturn(now.step);
+    }
+    return metrics;
+  }
 
   async function trace(): Promise<Outcome["samples"]> {
     if (settings.traceSteps === 0) return {};
@@ -163,6 +183,8 @@ function train<S extends OnlineSettings>(
     outcome: async () => ({
       metrics: {
         finalReturn: await scores.meanReturn(now.step),
+        ...(scores.successRate() !== null && { successRate: Number(scores.successRate()) }),
+        ...(await otherReturns()),
         ...(now.episode > 0 && { meanTrainingReturn: now.totalReturn / now.episode }),
         steps: now.step,
         episodes: now.episode,
@@ -180,7 +202,11 @@ export function onlineMethod<S extends OnlineSettings & Settings>(
   const method: Method<S> = {
     id: description.id,
     title: description.title,
-    settings: schemaOf(description.settings),
+    settings: schemaOf<S>({
+      ...description.settings,
+      ...(description.acting && { alsoScore: PROBE_SETTINGS.alsoScore }),
+    }),
+    rehearsal: description.rehearsal,
     learnsFrom: "interaction",
     async start(context) {
       if (context.dataset !== undefined) {

@@ -45,6 +45,8 @@ export async function playEpisode(
 /** Scores the policy of a training's present step, once however often it is asked. */
 export interface Evaluator extends Resumable {
   meanReturn(step: number): Promise<number>;
+  /** The share of those episodes whose last step reported `info.success`; null if the task reports none. */
+  successRate(): number | null;
 }
 
 export function evaluator(
@@ -53,19 +55,24 @@ export function evaluator(
   random: Random,
   policyNow: (random: Random) => Policy,
 ): Evaluator {
-  const last = { step: -1, score: 0 };
+  const last = { step: -1, score: 0, successRate: null as number | null };
   return {
     ...plain(last),
+    successRate: () => last.successRate,
     async meanReturn(step) {
       if (last.step === step) return last.score;
       // Every method meets the same starts at the same step, and evaluating never disturbs training's streams.
       const stream = random.split("evaluation").split(step);
       const [policy, starts] = [policyNow(stream.split("policy")), stream.split("starts")];
       let total = 0;
+      const successes: number[] = [];
       for (let episode = 0; episode < episodes; episode++) {
-        total += await playEpisode(env, policy, starts.uint32(), undefined, turnOf(env.spec, episode));
+        const note = ({ info }: Step): void =>
+          void (info?.success !== undefined && (successes[episode] = info.success));
+        total += await playEpisode(env, policy, starts.uint32(), note, turnOf(env.spec, episode));
       }
-      return Object.assign(last, { step, score: total / episodes }).score;
+      const successRate = successes.length > 0 ? successes.reduce((a, b) => a + b) / episodes : null;
+      return Object.assign(last, { step, score: total / episodes, successRate }).score;
     },
   };
 }

@@ -1,5 +1,6 @@
 // Bandits with two-number actions that lie in clusters: DAC's four patterns (Fang et al., 2025, Appendix B.5, with the
 // layouts of its repository), and the four corners of the CDPO paper's Appendix E.1.
+import { fourModesReward, PEAK, twoPeaksReward } from "../../envs/bandits";
 import { clamp, linspace, range } from "../../support/numbers";
 import type { Random } from "../../tensor/random";
 
@@ -109,4 +110,19 @@ export function clusterPulls(bandit: ClusterBandit, random: Random): Pull[] {
       return { action, reward: bandit.meanReward(action) + bandit.rewardNoise * random.normal() };
     }),
   );
+}
+
+/** The data of `two-peaks` lies around ± this on both axes, at the foot of each peak. */
+export const FOOTHILL = 0.25;
+
+export function twoPeaksPull(random: Random): Pull {
+  const centre = random.bernoulli(0.5) ? FOOTHILL : -FOOTHILL;
+  const action = [centre + 0.08 * random.normal(), centre + 0.08 * random.normal()] as const;
+  return { action, reward: twoPeaksReward(action) + 0.02 * random.normal() };
+}
+
+export function fourModesPull(random: Random): Pull {
+  const along = (): number => (random.bernoulli(0.5) ? PEAK[0] : -PEAK[0]) + 0.05 * random.normal();
+  const action = [along(), along()] as const;
+  return { action, reward: fourModesReward(action) };
 }

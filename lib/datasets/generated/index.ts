@@ -5,11 +5,13 @@ import type { Dataset } from "../dataset";
 import { datasetFromEpisodes, type Episode } from "../episodes";
 import { Recording } from "../recording";
 import { ballMazeTrips } from "./ball-maze";
-import { CLUSTER_BANDITS, clusterPulls, type Pull } from "./bandits";
+import { CLUSTER_BANDITS, clusterPulls, fourModesPull, type Pull, twoPeaksPull } from "./bandits";
 import { carBothSides, carSingleSide } from "./car";
 import { cornerTrips } from "./corners";
 import { ENERGY_SETS } from "./energy-sets";
+import { fineGridTrips } from "./fine-grid";
 import { mazeStitch } from "./maze";
+import { cubePlay } from "./planar-cubes";
 import { pointMassUniform } from "./point-mass";
 import { runnerMedium, runnerMediumExpert, runnerMediumReplay } from "./runner";
 
@@ -71,6 +73,15 @@ export const GENERATED_DATASETS: ReadonlyMap<string, GeneratedDataset> = new Map
   ),
   entry("corners-unlabelled", 1, (random) => cornerTrips("corners-unlabelled", 1000, false, random)),
   entry("corners-labelled", 1, (random) => cornerTrips("corners-labelled", 200, true, random.split("labelled"))),
+  episodic("pointmaze-large-regenerated", 1, (random) =>
+    ballMazeTrips("large", { episodes: 1000, steps: 1000, hold: 1 }, random),
+  ),
+  episodic("fine-grid-trips", 1, fineGridTrips),
+  ...[1, 2].map((count) =>
+    entry(`planar-cube-${count}-play`, 1, (random) => cubePlay(`planar-cube-${count}-play`, count, random)),
+  ),
+  entry("two-peaks-poor", 1, (random) => banditDataset("two-peaks-poor", 2000, () => twoPeaksPull(random))),
+  entry("four-modes-even", 1, (random) => banditDataset("four-modes-even", 20_000, () => fourModesPull(random))),
   ...Object.entries(CLUSTER_BANDITS).map(([name, bandit]) =>
     entry(name, 1, (random) => {
       const pulls = clusterPulls(bandit, random);

@@ -1,7 +1,7 @@
 import { atDiscount } from "../../algorithms/compplan/measure";
 import { mean } from "../../evaluation/statistics";
 import { type Check, exact, exceeds, within } from "../../evaluation/verdict";
-import type { Claim, Results } from "../paper";
+import { type Claim, claimsOn, type Results } from "../paper";
 import { type Measure, measured, metricOf } from "../summaries";
 import { estimatorMiss, formulaErrors } from "./exact";
 import {
@@ -46,13 +46,7 @@ function leadWithExact(results: Results, other: string, margin: number): Check {
   return exceeds(`success within ${SHORT_LIMIT} steps: ${COMPPLAN} − ${other}`, own, theirs, { margin });
 }
 
-const standIn = (id: string, statement: string, source: string, checks: Claim["checks"]): Claim => ({
-  id,
-  statement,
-  source,
-  evidence: "stand-in",
-  checks,
-});
+const standIn = claimsOn("stand-in");
 
 export const claims: readonly Claim[] = [
   {

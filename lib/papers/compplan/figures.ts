@@ -1,14 +1,14 @@
 import { atDiscount } from "../../algorithms/compplan/measure";
 import { CELL_SIDE } from "../../envs/ball-maze";
-import { allCells, FLOOR_PLANS, type FloorPlan, isOpen } from "../../envs/floor-plans";
 import { learningCurves } from "../../report/charts";
 import { methodColour, PALETTE } from "../../report/colours";
-import { asPoints, type PlaneOptions, type PlanePanel, planePanels, type Point } from "../../report/plane";
+import { asPoints, type PlanePanel, planePanels } from "../../report/plane";
 import type { FigureSpec } from "../../report/svg";
 import type { Table } from "../../report/table";
 import type { RunResult } from "../../runs/result";
 import { linspace } from "../../support/numbers";
-import { NotRun, type Results } from "../paper";
+import { mazeAxes, mazePanel, planOf } from "../maze-pictures";
+import type { Results } from "../paper";
 import { describeSeeds, metricOf, summarise, withInterval } from "../summaries";
 import { accuracy, successWithin } from "./claims";
 import {
@@ -22,28 +22,7 @@ import {
   ZERO_SHOT,
 } from "./experiments";
 
-/** A task's floor plan, and where on it an observation lies, as column and row. */
-function planOf(task: string): { floor: FloorPlan; place(values?: readonly number[]): Point[] } {
-  if (task === "cell-maze")
-    return { floor: FLOOR_PLANS.giant, place: (values = []) => asPoints(values).map(([row, column]) => [column, row]) };
-  if (!task.startsWith("ball-maze")) throw new NotRun(`There is no picture of ${task}.`);
-  return {
-    floor: task === "ball-maze" ? FLOOR_PLANS.medium : FLOOR_PLANS.large,
-    place: (values = []) => asPoints(values).map(([x, y]) => [1 + x / CELL_SIDE, 1 + y / CELL_SIDE]),
-  };
-}
-
-export function mazeAxes(task: string): PlaneOptions {
-  const { floor } = planOf(task);
-  const [side, spare] = [floor[0].length, (floor[0].length - floor.length) / 2];
-  return { xTitle: "column", yTitle: "row", xDomain: [-0.5, side - 0.5], yDomain: [side - 0.5 - spare, -0.5 - spare] };
-}
-
-function mazePanel(title: string, task: string, goal?: readonly number[]): PlanePanel {
-  const { floor, place } = planOf(task);
-  const walls = allCells(floor).flatMap((cell): Point[] => (isOpen(floor, cell) ? [] : [[cell[1], cell[0]]]));
-  return { title, walls, circles: place(goal).map((centre) => ({ centre, radius: 0.4 })) };
-}
+export { mazeAxes };
 
 /** The subgoal that each plan of a traced episode starts with, as a flat list of pairs. */
 export function firstSubgoals({ spec: { settings }, samples }: RunResult, episode: number): number[] {

@@ -1,6 +1,7 @@
 // The paper's Tables 10 to 12. Table 10 gives sweeps without their winners, so these take the middle or the first value.
 import type { Settings } from "../../algorithms/method";
 import { range } from "../../support/numbers";
+import { CUBES, oracleEntries, withGoals } from "../ogbench";
 
 /** A base policy, a model of its futures, and a planner. */
 export interface Setup {
@@ -14,7 +15,6 @@ export interface Setup {
   readonly seconds: Readonly<Record<"policy" | "model" | "planner", number>>;
 }
 
-const CUBES = ["cube-single", "cube-double", "cube-triple", "cube-quadruple"];
 export const DOMAINS = ["antmaze-medium", "antmaze-large", "antmaze-giant", ...CUBES];
 export const BASE_POLICIES = ["crl", "gc-1s", "gc-bc", "gc-td3", "hfbc"];
 
@@ -45,9 +45,9 @@ function plannerSettings(domain: string, method: string): Settings {
       proposal: "unconditional",
       discount: 0.99,
     },
-    // An observation holds ten times each cube's position, after the arm's 19 entries. Success is within 0.04.
+    // An observation holds ten times each cube's position. Success is within 0.04.
     ...{
-      goalEntries: range(cubes).flatMap((cube) => range(3).map((axis) => 19 + 9 * cube + axis)),
+      goalEntries: oracleEntries(domain),
       goalParts: cubes,
       goalRadius: 0.4,
     },
@@ -57,9 +57,8 @@ function plannerSettings(domain: string, method: string): Settings {
 
 export function publishedSetup(domain: string, method: string): Setup {
   const isCube = CUBES.includes(domain);
-  const dataset = `${domain}-${isCube ? "play" : "navigate"}-v0`;
   return {
-    ...{ task: `ogbench:${dataset}`, dataset, method },
+    ...{ ...withGoals(domain), method },
     policy: policySettings(domain, method),
     model: isCube ? { consistencyShare: 0.15 } : {},
     planner: plannerSettings(domain, method),

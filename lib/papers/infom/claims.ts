@@ -1,6 +1,6 @@
 import { mean } from "../../evaluation/statistics";
 import { atLeast, type Check, exact, exceeds } from "../../evaluation/verdict";
-import type { Claim, Results } from "../paper";
+import { type Claim, claimsOn, type Results } from "../paper";
 import { measured, metricOf } from "../summaries";
 import { expectileFaults } from "./exact";
 import { AS_CODED, BC, EXPLICIT, INFOM, IQL, ONE_STEP, REBRAC, UNREGULARISED } from "./experiments";
@@ -24,13 +24,7 @@ function reaches(results: Results, label: string, factor: number, other: string,
   );
 }
 
-const onCorners = (id: string, statement: string, source: string, checks: Claim["checks"]): Claim => ({
-  id,
-  statement,
-  source,
-  evidence: "stand-in",
-  checks,
-});
+const onCorners = claimsOn("stand-in");
 
 /** Once with the paper's gradient for the encoder, and once with the released code's. */
 function underBothGradients(

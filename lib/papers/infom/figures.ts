@@ -1,12 +1,12 @@
 import { CORNERS, PAID_RADIUS } from "../../envs/corners";
-import { pointEstimates } from "../../report/charts";
 import { methodColour, PALETTE } from "../../report/colours";
 import { asPoints, type PlanePanel, planePanels } from "../../report/plane";
 import type { FigureSpec } from "../../report/svg";
 import type { Table } from "../../report/table";
 import type { RunResult } from "../../runs/result";
+import { armsFigure, armsTable } from "../comparisons";
 import { NotRun, type Results } from "../paper";
-import { describeSeeds, metricOf, summarise, withInterval } from "../summaries";
+import { metricOf } from "../summaries";
 import { bestReturn } from "./exact";
 import { AS_CODED, INFOM, IQL, ONE_STEP } from "./experiments";
 
@@ -15,40 +15,21 @@ const PAID = [{ centre: CORNERS[0], radius: PAID_RADIUS }];
 const INTENTION_COLOURS = [PALETTE.vermilion, PALETTE.blue, PALETTE.green, PALETTE.orange];
 
 export function returnFigure(results: Results, experiment: string, title: string): FigureSpec {
-  const arms = results.arms(experiment);
-  const estimates = arms.map(({ arm, runs }) => ({
-    label: arm.label,
-    ...summarise(runs.map(metricOf("finalReturn"))),
-  }));
   const best = results.scale === "paper" ? [] : [{ label: "Straight to the reward", estimate: bestReturn() }];
-  return pointEstimates([...estimates, ...best], { title, subtitle: describeSeeds(arms), xTitle: "return" });
+  return armsFigure(results.arms(experiment), metricOf("finalReturn"), title, "return", best);
 }
 
-export function returnTable(results: Results, experiment: string): Table {
-  const arms = results.arms(experiment);
-  return {
-    caption: `${describeSeeds(arms)}.`,
-    columns: ["method", "return"],
-    rows: arms.map(({ arm, runs }) => [arm.label, withInterval(runs.map(metricOf("finalReturn")))]),
-  };
-}
+export const returnTable = (results: Results, experiment: string): Table =>
+  armsTable(results.arms(experiment), { return: [metricOf("finalReturn"), 1] });
 
 export function intentionTable(results: Results): Table {
-  const arms = results.arms("intentions");
-  const metrics = {
-    "probe on z": ["probeAccuracy", 2],
-    "probe on s′, a′": ["inputAccuracy", 2],
-    "KL in nats": ["divergence", 3],
-    "spread over z": ["rewardSpread", 3],
+  const columns = {
+    "probe on z": [metricOf("probeAccuracy"), 2],
+    "probe on s′, a′": [metricOf("inputAccuracy"), 2],
+    "KL in nats": [metricOf("divergence"), 3],
+    "spread over z": [metricOf("rewardSpread"), 3],
   } as const;
-  return {
-    caption: `After pre-training. A probe that guesses scores 0.25. ${describeSeeds(arms)}.`,
-    columns: ["model", ...Object.keys(metrics)],
-    rows: arms.map(({ arm, runs }) => [
-      arm.label,
-      ...Object.values(metrics).map(([name, digits]) => withInterval(runs.map(metricOf(name)), digits)),
-    ]),
-  };
+  return armsTable(results.arms("intentions"), columns, "After pre-training. A probe that guesses scores 0.25.");
 }
 
 export function latents(results: Results): FigureSpec {

@@ -1,5 +1,5 @@
 import { atMost, type Check, exact, exceeds, within } from "../../evaluation/verdict";
-import type { Claim, Results } from "../paper";
+import { type Claim, claimsOn, type Results } from "../paper";
 import { measured, metricOf } from "../summaries";
 import { gradientVariances, iterationErrors, TARGET } from "./exact";
 import { atDiscount, BASE_POLICY, COUPLED, curved, GAN, GPI, TD2_CFM, TD2_DD, TD_CFM, TD_DD, VAE } from "./experiments";
@@ -29,13 +29,7 @@ function gapAt(results: Results, discount: number): number[] {
   return naive.map((value, seed) => value - squared[seed]);
 }
 
-const onLoop = (id: string, statement: string, source: string, checks: Claim["checks"]): Claim => ({
-  id,
-  statement,
-  source,
-  evidence: "scaled-down",
-  checks,
-});
+const onLoop = claimsOn("scaled-down");
 
 export const VARIANCE_DISCOUNTS = [0.5, 0.9, 0.99];
 
