@@ -2,7 +2,9 @@ import type { Settings } from "../../algorithms/method";
 import { BOWL_SIZES } from "../../envs/bandits";
 import { seedsAt, sweep, varied } from "../arms";
 import { variant } from "../labels";
-import type { Arm, Experiment, Scale } from "../paper";
+import type { Arm, Choice, Experiment, Scale, Tuning } from "../paper";
+import { metricOf } from "../summaries";
+import { tunedSetting, tuningExperiments } from "../tuning";
 
 export const [FLAG, GLOBAL, EXACT_GLOBAL, SAC] = ["FLAG", "Global IS", "Global IS (with log π̃)", "SAC"];
 export const [WITH_BUFFER, BEST_OF_32] = ["FLAG (guidance buffer)", "candidates=32"];
@@ -42,9 +44,24 @@ function exactArm(scale: Scale, label: string, task: string, settings: Settings)
   };
 }
 
-/** Two layers of 64 cannot even scale all 38 axes. */
-const bowlArm = (scale: Scale, label: string, size: number): Arm =>
-  exactArm(scale, label, `bowl-${size}`, scale === "smoke" ? TINY : { hidden: [128, 128] });
+const spread = (chosen: number): Choice => ({ setting: "logSpread", symbol: "log σ", values: [-2, -1.5, -1], chosen });
+
+export const tuning: Tuning = {
+  measure: "Regret on the bowl of 17 dimensions",
+  score: metricOf("regret"),
+  lowerIsBetter: true,
+  choices: { [FLAG]: spread(-1), [GLOBAL]: spread(-1), [EXACT_GLOBAL]: spread(-1) },
+};
+
+function bowlArm(scale: Scale, label: string, size: number): Arm {
+  // Two layers of 64 cannot even scale all 38 axes.
+  return exactArm(
+    scale,
+    label,
+    `bowl-${size}`,
+    scale === "smoke" ? TINY : { hidden: [128, 128], ...tunedSetting(tuning, label) },
+  );
+}
 
 /** The published schedules, a fiftieth as long. */
 const SMALL_FLAG = {
@@ -179,5 +196,6 @@ export function experiments(scale: Scale): Experiment[] {
       ],
     },
     cheetah,
+    ...tuningExperiments(scale, tuning, (label) => bowlArm(scale, label, 17)),
   ];
 }

@@ -1,11 +1,12 @@
 import type { Paper } from "../paper";
 import { claims } from "./claims";
-import { experiments } from "./experiments";
+import { experiments, tuning } from "./experiments";
 
 export * as commentary from "./commentary";
 export * as figures from "./figures";
 export { publishedTable } from "../published";
-export { multiGoalSettings } from "./experiments";
+export { tuningTable } from "../tuning";
+export { multiGoalSettings, tuning } from "./experiments";
 
 export const paper: Paper = {
   id: "flag",
@@ -13,4 +14,5 @@ export const paper: Paper = {
   citation: "Kim, Lee, Lee, Park, Kim and Cho. arXiv:2605.30749.",
   experiments,
   claims,
+  tuning,
 };

@@ -24,3 +24,8 @@ export function control(results: Results): string {
     (results.scale === "paper" ? "" : ` Going straight to the reward returns ${formatNumber(bestReturn(), 1)}.`)
   );
 }
+
+export function ablations(results: Results): string {
+  const of = (label: string): string => averageOf(returns(results, label, "ablations"), 1);
+  return `With z from the encoder in place of the prior, InFOM returns ${of("InFOM (posterior z)")} against ${of(INFOM)}, and without pre-training ${of("InFOM (no pre-training)")}. The paper finds the first change insignificant.`;
+}

@@ -178,6 +178,11 @@ export function experiments(scale: Scale): Experiment[] {
             title: "What pre-training puts into z",
             arms: [...pretrained, ...weakened, pretrainingArm(scale, ONE_STEP)],
           },
+          {
+            id: "iql",
+            title: "IQL at the values that tuning passed over",
+            arms: sweep(fineTuningArm(scale, IQL), "inverseTemperature", "β", [3, 10, 30]),
+          },
         ];
   return [
     {

@@ -48,7 +48,7 @@ export function latents(results: Results): FigureSpec {
       title: "Sampled intentions",
       subtitle: "Seed 1, on the two axes of z that differ most by corner. Each colour is one true corner",
     },
-    ...{ xTitle: "first axis", yTitle: "second axis", xDomain: [-4, 4], yDomain: [-4, 4], columns: 2, width: 240 },
+    ...{ xTitle: "first axis", yTitle: "second axis", xDomain: [-6, 6], yDomain: [-6, 6], columns: 2, width: 240 },
   });
 }
 

@@ -81,7 +81,14 @@ export function horizons(results: Results): FigureSpec {
         const { estimate, low, high } = summarise(
           measured(results, "horizons", atDiscount(label, discount), measure).map(Math.log),
         );
-        return { facet, label, x: 1 / (1 - discount), y: Math.exp(estimate), low: Math.exp(low), high: Math.exp(high) };
+        return {
+          facet,
+          label,
+          x: Math.round(1 / (1 - discount)),
+          y: Math.exp(estimate),
+          low: Math.exp(low),
+          high: Math.exp(high),
+        };
       }),
     ),
   );
