@@ -1,20 +1,12 @@
 // What every method of the three occupancy papers owes the runner and its users.
 import assert from "node:assert/strict";
-import { before, test } from "node:test";
-import { findMethod } from "../../lib/algorithms/registry";
-import { datasetFromEpisodes } from "../../lib/datasets/episodes";
-import { writeD4rl } from "../../lib/datasets/write";
+import { test } from "node:test";
 import { sampleFutures } from "../../lib/runs/futures";
-import { loadPolicy, openAgent, weightsSha256 } from "../../lib/runs/policy";
-import { mapValues } from "../../lib/runs/json";
+import { loadPolicy } from "../../lib/runs/policy";
 import { train } from "../../lib/runs/train";
-import { range } from "../../lib/support/numbers";
-import { setDevice } from "../../lib/tensor/device";
-import { Random } from "../../lib/tensor/random";
 import { refusal, temporaryFolder } from "../datasets/helpers";
 import { runCommand } from "../support/command";
-import { assertClose } from "../support/numeric";
-import { contextFor, mean } from "./baselines";
+import { meanAction, testChain, writeLineWalk } from "./chains";
 
 const folder = temporaryFolder();
 const BASE = { steps: 8, batchSize: 4, hidden: [6] };
@@ -29,7 +21,6 @@ const MASS = { task: "point-mass-top-right", dataset: "point-mass-uniform" };
 const BALL = { task: "ball-maze", dataset: "ball-maze-trips" };
 const SQUARE = { task: "corners", dataset: "corners-labelled" };
 
-/** By name: the method, its problem and settings, and the names of its parents, which come earlier. */
 const CASES = {
   fb: [
     "fb",
@@ -61,61 +52,10 @@ const CASES = {
   rebrac: ["rebrac", SQUARE, SCORED],
 };
 
-const trained = {};
-function optionsOf(name) {
-  const [method, problem, settings, parents = {}] = CASES[name];
-  return { method, ...problem, settings, parents: mapValues(parents, (parent) => trained[parent].policy) };
-}
-
-before(async () => {
-  for (const name of Object.keys(CASES)) trained[name] = await train(optionsOf(name));
-});
-
-for (const name of Object.keys(CASES)) {
-  test(`${name} resumes bit for bit, and makes the same first updates compiled and eagerly`, async (t) => {
-    const { method: id, task, dataset, settings, parents } = optionsOf(name);
-    const method = findMethod(id);
-    async function start() {
-      const context = {
-        ...contextFor(method, settings, task, dataset),
-        parents: mapValues(parents, (parent) => openAgent(parent)),
-      };
-      return { training: await method.start(context), recorder: context.recorder };
-    }
-    const finish = async ({ training }) => {
-      while (training.progress < 1) await training.advance();
-    };
-    const [straight, resumed] = [await start(), await start()];
-    for (let step = 0; step < 4; step++) await straight.training.advance();
-    await resumed.training.restore(structuredClone(await straight.training.save()));
-    for (const run of [straight, resumed]) await finish(run);
-    assert.equal(weightsSha256(resumed.training.weights()), weightsSha256(straight.training.weights()));
-    assert.deepEqual(await resumed.training.outcome(), await straight.training.outcome());
-
-    t.after(() => setDevice("cpu"));
-    setDevice("eager");
-    const eager = await start();
-    await finish(eager);
-    assert.ok(Object.keys(straight.recorder.recording.fingerprint).length > 0);
-    // Some of CRL's gradients are zero but for rounding, which Adam turns into whole steps.
-    assertClose(
-      eager.recorder.recording.fingerprint,
-      straight.recorder.recording.fingerprint,
-      id === "crl" ? 0.02 : 1e-3,
-    );
-  });
-}
+// Some of CRL's gradients are zero but for rounding, which Adam turns into whole steps.
+const { trained, refuses } = testChain(CASES, { crl: 0.02 });
 
 test("a task or a parent that does not fit is refused before any training", async () => {
-  const refuses = (name, { settings, parents, ...changes }, reason) => {
-    const options = optionsOf(name);
-    const given = parents ? mapValues(parents, (parent) => trained[parent]?.policy ?? parent) : options.parents;
-    const onProgress = () => assert.fail("it has started");
-    return assert.rejects(
-      train({ ...options, ...changes, settings: { ...options.settings, ...settings }, parents: given, onProgress }),
-      refusal(reason),
-    );
-  };
   await refuses("family", { task: "corners" }, /"policy" was trained on point-mass-top-right, with observations of 4/);
   await refuses("family", { settings: { script: "loop" } }, /both a parent "policy" and script/);
   await refuses("family", { parents: { policy: "gan" } }, /does not act/);
@@ -172,20 +112,8 @@ test("the command chains a policy, its model and a planner, whose file then acts
   );
 });
 
-/** A random walk on a line from −1 to 1, which is paid for being on the right. */
-const LINE = `${folder}/line.hdf5`;
-const written = (() => {
-  const random = Random.fromSeed(0);
-  const episodes = range(100).map(() => {
-    const [actions, states] = [range(30).map(() => [random.uniform(-1, 1)]), [[random.uniform(-1, 1)]]];
-    for (const [action] of actions) states.push([Math.max(-1, Math.min(1, states.at(-1)[0] + 0.5 * action))]);
-    return { observations: states, actions, rewards: states.slice(0, -1).map(([x]) => x), terminated: false };
-  });
-  return writeD4rl(datasetFromEpisodes("line", episodes), LINE);
-})();
-
+const line = writeLineWalk(`${folder}/line.hdf5`);
 const LEARNING = { steps: 1000, batchSize: 64, hidden: [24, 24], learningRate: 0.005 };
-const meanAction = (policy, state) => mean(range(100).map(() => policy.act([state])[0]));
 
 for (const [method, settings] of [
   [
@@ -209,8 +137,11 @@ for (const [method, settings] of [
   ["fb", { backwardHidden: [16], embeddingSize: 4, backwardRate: 0.002, actorRate: 0.002, targetRate: 0.1 }],
 ]) {
   test(`${method} ${settings.improvement ?? ""} turns a random walk into going towards the reward`, async () => {
-    await written;
-    const { policy } = await train({ method, dataset: LINE, settings: { ...LEARNING, discount: 0.7, ...settings } });
+    const { policy } = await train({
+      method,
+      dataset: await line,
+      settings: { ...LEARNING, discount: 0.7, ...settings },
+    });
     for (const state of [-0.5, 0, 0.3])
       assert.ok(meanAction(policy, state) > 0.6, `${state}: ${meanAction(policy, state)}`);
   });
@@ -224,11 +155,13 @@ for (const [method, settings] of [
   ["crl", { discount: 0.5, embeddingSize: 8 }],
 ]) {
   test(`${method} learns from the same walk to go towards any goal`, async () => {
-    await written;
-    const { policy } = await train({ method, dataset: LINE, settings: { ...LEARNING, flowSteps: 3, ...settings } });
+    const { policy } = await train({
+      method,
+      dataset: await line,
+      settings: { ...LEARNING, flowSteps: 3, ...settings },
+    });
     for (const goal of [-0.45, 0.45]) {
-      policy.reset([goal]);
-      assert.ok(meanAction(policy, 0) * Math.sign(goal) > 0.45, `${goal}: ${meanAction(policy, 0)}`);
+      assert.ok(meanAction(policy, 0, goal) * Math.sign(goal) > 0.45, `${goal}: ${meanAction(policy, 0, goal)}`);
     }
   });
 }

@@ -57,6 +57,15 @@ for (const [id, label, dataset, published, budget, weight, size] of [
     10 * (24 * 256 + 2 * 257 * 256 + 257),
   ],
   [
+    "vgf",
+    "VGF",
+    "hopper-medium-v2",
+    { combine: "min", trainSteps: 1 },
+    { steps: 1, flowSteps: 1 },
+    "critics",
+    2 * (15 * 512 + 3 * 513 * 512 + 8 * 512 + 513),
+  ],
+  [
     "cdpo",
     "TDP",
     "walker2d-medium-v2",

@@ -42,6 +42,7 @@ for domain, task in [("walker", "walk"), ("quadruped", "run")]:
 ogbench = importlib.import_module("ogbench")
 for name, task, files in [
     ("antmaze", "antmaze-medium-navigate-v0", ["antmaze-medium-navigate-v0"]),
+    ("cubes", "cube-triple-play-v0", ["cube-triple-play-v0"]),
     ("cube", "cube-single-play-singletask-task2-v0", ["cube-single-play-v0", "cube-single-play-ft-v0"]),
 ]:
     env = ogbench.make_env_and_datasets(task, env_only=True)

@@ -7,6 +7,8 @@ export function assertClose(actual, expected, tolerance = 1e-5, path = "value") 
   if (typeof expected === "number") {
     const close = actual === expected || Math.abs(actual - expected) <= tolerance * (1 + Math.abs(expected));
     assert.ok(close, `${path}: ${actual} is not within ${tolerance} of ${expected}`);
+  } else if (expected === null) {
+    assert.equal(actual, null, path);
   } else if (isNdArray(expected)) {
     assert.deepEqual([...actual.shape], [...expected.shape], `${path}: shape`);
     assertClose(actual.data, expected.data, tolerance, path);

@@ -9,6 +9,7 @@ import { relabelledFor, statesToRelabel } from "../../lib/datasets/relabel";
 import { makeEnv } from "../../lib/envs/registry";
 import * as papers from "../../lib/papers/all";
 import { runOf } from "../../lib/papers/arms";
+import { oracleEntries, withGoals } from "../../lib/papers/ogbench";
 import { train } from "../../lib/runs/train";
 import { ensurePython } from "../../lib/support/python";
 import { temporaryFolder } from "../datasets/helpers";
@@ -27,30 +28,37 @@ const FEW = {
   ...{ steps: 1, batchSize: 4, evaluationEpisodes: 1, evaluationStarts: 1, evaluationSamples: 2, likelihoodSteps: 1 },
   ...{ stepLimit: 2, candidates: 2, chains: 2, futures: 2, bootstrapSteps: 1, samplingSteps: 1, flowSteps: 1 },
   ...{ skipEpisodes: 0, datasetEpisodes: 2, maskedShare: 0.5, actorDelay: 1, learningStarts: 0, bufferSize: 100 },
+  ...{ alsoScore: [], rounds: 1, guidanceSize: 4, trainSteps: 1 },
 };
 const done = new Map();
 
 /** Trains a run after its parents, on episodes of ten steps. */
-async function trainBriefly(run) {
+async function trainBriefly(run, changes = {}) {
   const key = JSON.stringify(run);
   if (done.has(key)) return done.get(key);
   const parents = {};
   for (const [name, parent] of Object.entries(run.parents ?? {})) parents[name] = (await trainBriefly(parent)).policy;
   const budgets = Object.entries(FEW).filter(([name]) => name in findMethod(run.method).settings.shape);
   const task = `${run.task},${run.task.startsWith("dmc:") ? "time_limit=0.25" : "max_episode_steps=10"}`;
-  const trained = await train({ ...run, task, parents, settings: { ...run.settings, ...Object.fromEntries(budgets) } });
+  const trained = await train({
+    ...run,
+    task,
+    parents,
+    settings: { ...run.settings, ...Object.fromEntries(budgets), ...changes },
+  });
   assert.equal(trained.result.status, "finished", run.method);
   done.set(key, trained);
   return trained;
 }
 
-function start(paper, experiment, label) {
+function start(paper, experiment, label, changes = {}) {
   const { arms } = paper.experiments("paper").find(({ id }) => id === experiment);
   return trainBriefly(
     runOf(
       arms.find((arm) => arm.label === label),
       1,
     ),
+    changes,
   );
 }
 
@@ -118,3 +126,63 @@ test("InFOM and its baselines pre-train and fine-tune on dm_control and on OGBen
     assert.ok(Number.isFinite(result.metrics.finalReturn));
   }
 });
+
+test("the oracle's goal is the chosen entries of the whole one", async () => {
+  for (const name of ["cube-double", "puzzle-3x3", "scene", "antsoccer-arena"]) {
+    const { task } = withGoals(name);
+    const goals = await Promise.all(
+      [task, task.replace("-v0", "-oraclerep-v0")].map(async (id) => {
+        const env = await makeEnv(id);
+        try {
+          return (await env.reset(0, { task_id: 4 })).goal;
+        } finally {
+          await env.close();
+        }
+      }),
+    );
+    // The whole goal is observed after two random steps, in which things settle a little.
+    assertClose(
+      oracleEntries(name).map((entry) => goals[0][entry]),
+      Array.from(goals[1]),
+      0.1,
+      name,
+    );
+  }
+});
+
+test("TRL and SGT train on OGBench's cube with oracle goals, and are scored there", async () => {
+  for (const [label, published] of [
+    ["TRL", { alpha: 1, distanceWeight: 0.7 }],
+    ["SGT", { alpha: 5, subgoals: 8 }],
+  ]) {
+    const { result, policy } = await start(papers.trl.paper, "cube-single", label);
+    for (const [name, value] of Object.entries(published)) assert.equal(result.spec.settings[name], value, name);
+    assert.equal(result.metrics.successRate, 0);
+    assert.equal(policy.weights.critics.data.length, 2 * ((28 + 3 + 5 + 1) * 512 + 2 * 513 * 512 + 6 * 512 + 513));
+  }
+});
+
+test("VGF trains on OGBench's relabelled cube", async () => {
+  const { result } = await start(papers.vgf.paper, "cube-single", "VGF (task 2)");
+  assert.deepEqual([result.spec.settings.hidden, result.metrics.finalReturn], [[512, 512, 512, 512], -10]);
+});
+
+test("DFP trains offline on OGBench's three cubes, and goes on in the simulator", async () => {
+  const { result } = await start(papers.dfp.paper, "cube-triple-task2", "DFP", { steps: 6, learningStarts: 5 });
+  assert.deepEqual(
+    [result.spec.settings.online, result.spec.settings.hidden, result.updates],
+    [true, [512, 512, 512, 512], 1],
+  );
+  assert.equal(result.metrics.successRate, 0);
+});
+
+for (const [experiment, valueLimit] of [
+  ["cheetah", 1600],
+  ["dog-run", 200],
+]) {
+  test(`FLAG learns on the real ${experiment} with its categorical critics`, async () => {
+    const { result, policy } = await start(papers.flag.paper, experiment, "FLAG");
+    assert.deepEqual([result.spec.settings.valueLimit, result.updates], [valueLimit, 1]);
+    assert.ok(policy.weights.critics.data.length > 2 * 2048 * 2048 && Number.isFinite(result.metrics.finalReturn));
+  });
+}

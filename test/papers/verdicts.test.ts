@@ -1,3 +1,4 @@
+// The stored verdicts and the notebooks of the papers on occupancy models and on flow policies.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -8,7 +9,15 @@ import { tuningScores } from "../../lib/papers/tuning";
 import { packageRoot } from "../../lib/support/paths";
 import { filesUnder, runCommand, scratchFolder } from "../support/command";
 
-const FIGURES = { "td-flow": "futures-by-discount.svg", compplan: "subgoals.svg", infom: "futures.svg" };
+const FIGURES = {
+  "td-flow": "futures-by-discount.svg",
+  compplan: "subgoals.svg",
+  infom: "futures.svg",
+  trl: "distances.svg",
+  vgf: "paths.svg",
+  dfp: "modes.svg",
+  flag: "cheetah.svg",
+};
 const IDS = Object.keys(FIGURES);
 
 test("every arm of every scale has valid settings", async () => {
@@ -39,7 +48,7 @@ test("every claim has a verdict from the committed runs, whose settings scored b
   }
 });
 
-test("the three notebooks run at smoke scale, and write their figures with no verdict", async (t) => {
+test("the notebooks run at smoke scale, and write their figures with no verdict", async (t) => {
   const out = scratchFolder(t);
   const { code, stderr } = await runCommand(["run", ...IDS, "--scale", "smoke", "--out", out], {
     workspace: packageRoot,
