@@ -63,6 +63,8 @@ const OGBENCH_NAME =
   /^((?:visual-)?(?:pointmaze|antmaze|humanoidmaze|antsoccer|cube|scene|puzzle|powderworld)(?:-\w+)?-(?:navigate|stitch|explore|play|noisy))(?:-singletask(?:-task\d+)?|-oraclerep)?(-v\d+(?:-val)?)$/;
 const EXORL_NAME = /^exorl-(\w+)-(\w+)$/;
 const exorlNames = ["cheetah", "point_mass_maze", "quadruped", "walker"].map((domain) => `exorl-${domain}-rnd`);
+/** From many people, or one proficient one. */
+const ROBOMIMIC_NAME = /^robomimic-(lift|can|square)-(mh|ph)$/;
 /** InFOM's data for fine-tuning, which its users record themselves. */
 const FINE_TUNING_NAME = /^([\w-]+)-play-ft-v0$/;
 /** Namespaces, a name and a version, such as `mujoco/hopper/medium-v0`. */
@@ -97,6 +99,13 @@ export function whereabouts(name: string): Whereabouts | undefined {
     return {
       paths: [join(datasetFolder(), name)],
       origin: `Unpack the episodes of ${EXORL_SITE}/${domain}/${explorer}.zip`,
+    };
+  }
+  const [, arm, people] = ROBOMIMIC_NAME.exec(name) ?? [];
+  if (arm) {
+    return {
+      paths: [join(datasetFolder(), `${name}.hdf5`), join(homedir(), ".robomimic", arm, people, "low_dim_v15.hdf5")],
+      origin: `Download the "${people}" low_dim file of ${arm} with Robomimic's download_datasets.py`,
     };
   }
   const [, scene] = FINE_TUNING_NAME.exec(name) ?? [];

@@ -3,17 +3,15 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { before, test } from "node:test";
-import { findMethod } from "../../lib/algorithms/registry";
 import { loadDataset } from "../../lib/datasets/registry";
 import { relabelledFor, statesToRelabel } from "../../lib/datasets/relabel";
 import { makeEnv } from "../../lib/envs/registry";
 import * as papers from "../../lib/papers/all";
-import { runOf } from "../../lib/papers/arms";
 import { oracleEntries, withGoals } from "../../lib/papers/ogbench";
-import { train } from "../../lib/runs/train";
 import { ensurePython } from "../../lib/support/python";
 import { temporaryFolder } from "../datasets/helpers";
 import { assertClose } from "../support/numeric";
+import { done, start } from "./brief-training";
 
 process.env.REPLICATE_DATASETS = temporaryFolder();
 let liveRewards;
@@ -22,45 +20,6 @@ before(async () => {
   const args = [join(__dirname, "record_play.py"), process.env.REPLICATE_DATASETS];
   liveRewards = JSON.parse(execFileSync(await ensurePython("simulators"), args, { encoding: "utf8" }));
 });
-
-/** Only budgets, and no network's size. */
-const FEW = {
-  ...{ steps: 1, batchSize: 4, evaluationEpisodes: 1, evaluationStarts: 1, evaluationSamples: 2, likelihoodSteps: 1 },
-  ...{ stepLimit: 2, candidates: 2, chains: 2, futures: 2, bootstrapSteps: 1, samplingSteps: 1, flowSteps: 1 },
-  ...{ skipEpisodes: 0, datasetEpisodes: 2, maskedShare: 0.5, actorDelay: 1, learningStarts: 0, bufferSize: 100 },
-  ...{ alsoScore: [], rounds: 1, guidanceSize: 4, trainSteps: 1 },
-};
-const done = new Map();
-
-/** Trains a run after its parents, on episodes of ten steps. */
-async function trainBriefly(run, changes = {}) {
-  const key = JSON.stringify(run);
-  if (done.has(key)) return done.get(key);
-  const parents = {};
-  for (const [name, parent] of Object.entries(run.parents ?? {})) parents[name] = (await trainBriefly(parent)).policy;
-  const budgets = Object.entries(FEW).filter(([name]) => name in findMethod(run.method).settings.shape);
-  const task = `${run.task},${run.task.startsWith("dmc:") ? "time_limit=0.25" : "max_episode_steps=10"}`;
-  const trained = await train({
-    ...run,
-    task,
-    parents,
-    settings: { ...run.settings, ...Object.fromEntries(budgets), ...changes },
-  });
-  assert.equal(trained.result.status, "finished", run.method);
-  done.set(key, trained);
-  return trained;
-}
-
-function start(paper, experiment, label, changes = {}) {
-  const { arms } = paper.experiments("paper").find(({ id }) => id === experiment);
-  return trainBriefly(
-    runOf(
-      arms.find((arm) => arm.label === label),
-      1,
-    ),
-    changes,
-  );
-}
 
 const sizeOf = (agent) => agent.weights.model.data.length;
 

@@ -45,7 +45,7 @@ export async function playEpisode(
 /** Scores the policy of a training's present step, once however often it is asked. */
 export interface Evaluator extends Resumable {
   meanReturn(step: number): Promise<number>;
-  /** The share of those episodes whose last step reported `info.success`; null if the task reports none. */
+  /** The share of those episodes whose last step reported `success`, `is_success` or `solved`; null if the task reports none. */
   successRate(): number | null;
 }
 
@@ -67,8 +67,10 @@ export function evaluator(
       let total = 0;
       const successes: number[] = [];
       for (let episode = 0; episode < episodes; episode++) {
-        const note = ({ info }: Step): void =>
-          void (info?.success !== undefined && (successes[episode] = info.success));
+        const note = ({ info }: Step): void => {
+          const success = info?.success ?? info?.is_success ?? info?.solved;
+          if (success !== undefined) successes[episode] = success;
+        };
         total += await playEpisode(env, policy, starts.uint32(), note, turnOf(env.spec, episode));
       }
       const successRate = successes.length > 0 ? successes.reduce((a, b) => a + b) / episodes : null;

@@ -23,7 +23,7 @@ const WIDE_START = { noiseSkip: 0.5 };
 const OLD_RATE = { oldRate: 0.01 };
 
 export function modesArm(scale: Scale, label: string, method: string, own: Settings): Arm {
-  const size =
+  const size: Settings =
     scale === "smoke"
       ? { ...TINY, keepSamples: 4 }
       : { steps: 4000, batchSize: 64, hidden: [64, 64, 64], evaluationEpisodes: 1000, keepSamples: 400 };
@@ -68,9 +68,14 @@ function modeExperiments(scale: Scale): Experiment[] {
   ];
 }
 
+const ROBOMIMIC = ["lift", "can", "square"];
+
 function offlineArms(scale: Scale, problem: Benchmark): Arm[] {
-  const isPublished = scale === "paper";
-  const settings = isPublished ? RELABELLED : cubeSettings(scale, 64);
+  const [isPublished, isRobomimic] = [scale === "paper", problem.task.startsWith("robomimic:")];
+  const settings = isRobomimic ? { rewardShift: -1 } : isPublished ? RELABELLED : cubeSettings(scale, 64);
+  const [few, published]: Settings[] = isRobomimic
+    ? [{ candidates: 4, top: 2 }, { bandwidths: [0.005, 0.05] }]
+    : [{}, {}];
   const arm = (label: string, method: string, own: Settings, hours: number): Arm => ({
     ...problem,
     label,
@@ -80,8 +85,8 @@ function offlineArms(scale: Scale, problem: Benchmark): Arm[] {
     coreSeconds: { smoke: 1, laptop: 6, paper: 3600 * hours }[scale],
   });
   return [
-    arm(DFP, "dfp", isPublished ? {} : { ...WIDE_START, candidates: 4 }, 150),
-    arm(MVP, "mvp", isPublished ? {} : { candidates: 4 }, 130),
+    arm(DFP, "dfp", isPublished ? { ...few, ...published } : { ...WIDE_START, candidates: 4 }, 150),
+    arm(MVP, "mvp", isPublished ? few : { candidates: 4 }, 130),
     // At every scale it has twice DFP's candidates.
     arm(QC_BFN, "bfn", { chunk: 5, ...(isPublished ? { candidates: 32 } : { candidates: 8, flowSteps: 5 }) }, 800),
     ...(isPublished ? [arm(QC_FQL, "fql", { chunk: 5 }, 70)] : []),
@@ -134,6 +139,11 @@ function publishedExperiments(): Experiment[] {
   );
   return [
     ...benchmark,
+    ...ROBOMIMIC.map((name) => ({
+      id: name,
+      title: "Tables 1, 2 and 6; needs your own Python with robosuite",
+      arms: onlineArms("paper", { task: `robomimic:${name}`, dataset: `robomimic-${name}-mh` }),
+    })),
     {
       id: "sweeps",
       title: "Tables 3 and 4, on cube-quadruple's second task",

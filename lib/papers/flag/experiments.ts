@@ -50,7 +50,7 @@ export const tuning: Tuning = {
   measure: "Regret on the bowl of 17 dimensions",
   score: metricOf("regret"),
   lowerIsBetter: true,
-  choices: { [FLAG]: spread(-1), [GLOBAL]: spread(-1), [EXACT_GLOBAL]: spread(-1) },
+  choices: { [FLAG]: spread(-1), [GLOBAL]: spread(-2), [EXACT_GLOBAL]: spread(-2) },
 };
 
 function bowlArm(scale: Scale, label: string, size: number): Arm {

@@ -30,7 +30,7 @@ export const tuning: Tuning = {
 export const TOY_TRANSPORT = { particles: 3, testSteps: 5, temperature: 0.1 };
 
 export function toyArm(scale: Scale, label: string, method: string, own: Settings): Arm {
-  const size =
+  const size: Settings =
     scale === "smoke"
       ? { ...TINY, keepSamples: 4 }
       : { steps: 1500, hidden: [64, 64], evaluationEpisodes: 1000, keepSamples: 200 };
