@@ -32,7 +32,8 @@ export type {
   VectorEnv,
 } from "./envs/env";
 export { lavaMdp } from "./envs/lava";
-export { listEnvs, makeEnv, makeVectorEnv } from "./envs/registry";
+export type { Dynamics } from "./envs/native";
+export { listEnvs, makeEnv, makeVectorEnv, registerTask } from "./envs/registry";
 export {
   evaluateFiniteHorizon,
   optimiseFiniteHorizon,
@@ -81,6 +82,7 @@ export {
   within,
 } from "./evaluation/verdict";
 
+export { tokenEnv } from "./runs/tokens";
 export { type FutureOptions, sampleFutures } from "./runs/futures";
 export { loadPolicy, type TrainedPolicy } from "./runs/policy";
 export { readResult, type RunResult } from "./runs/result";

@@ -27,6 +27,14 @@ export function critics(
   );
 }
 
+/** Twins with a value for each of `heads` choices that go with an action: → [2, B, heads]. */
+export function headedCritics(inputs: number, heads: number, hidden: readonly number[]): Critics {
+  const body = mlp({ inputs, hidden, outputs: heads, ensemble: 2 });
+  return compose({ body }, (parts, { observation, action }: StateAction) =>
+    parts.body(tf.concat([observation, action], 1)),
+  );
+}
+
 /** The mean of the critics whose present parameters `parametersNow` gives, compiled. */
 export function meanActionValues(ensemble: Critics, parametersNow: () => NdArray): ActionValues {
   const values = jit((parameters: tf.Tensor, input: StateAction) => tf.mean(ensemble.apply(parameters, input), 0));

@@ -123,8 +123,8 @@ export function dqnLearner(
   env: EnvSpec,
   random: Random,
   actions: number = discreteCount(env),
+  q: Network = valueNetwork(settings, env, actions),
 ): DqnLearner {
-  const q = valueNetwork(settings, env, actions);
   const initialisation = random.split("initialisation");
   const parameters = q.initialise(initialisation.split("values"));
   const target = settings.independentTarget ? q.initialise(initialisation.split("target")) : parameters;
@@ -166,8 +166,12 @@ export function dqnLearner(
   };
 }
 
-export function dqnPolicies(settings: DqnSettings, env: EnvSpec, actions: number = discreteCount(env)): PolicyMaker {
-  const q = valueNetwork(settings, env, actions);
+export function dqnPolicies(
+  settings: DqnSettings,
+  env: EnvSpec,
+  actions: number = discreteCount(env),
+  q: Network = valueNetwork(settings, env, actions),
+): PolicyMaker {
   const ballots = networkPolicies(env, "values", (parameters, observation) =>
     tf.argMax(q.apply(parameters, observation), -1),
   );

@@ -51,12 +51,12 @@ export function requiredParent(
   parents: Parents,
   name: string,
   env: EnvSpec,
-  needs: Required<Pick<ParentNeeds, "methods">>,
+  needs: ParentNeeds & Required<Pick<ParentNeeds, "methods">>,
 ): Parent {
   const parent = optionalParent(parents, name, env, needs);
   if (parent) return parent;
   throw new InputError(
-    `This method needs a ${name}. Train one with ${needs.methods.join(" or ")}, and add --parent ${name}=DIR.`,
+    `This method needs ${name.endsWith("s") ? `${name}. Train them` : `a ${name}. Train one`} with ${needs.methods.join(" or ")}, and add --parent ${name}=DIR.`,
   );
 }
 

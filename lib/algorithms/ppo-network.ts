@@ -1,12 +1,12 @@
 // PPO's policy and value networks: separate tanh MLPs in one parameter vector, for either kind of action.
 import * as tf from "@tensorflow/tfjs";
 import type { EnvSpec } from "../envs/env";
-import { categoricalEntropy, gaussianEntropy, gaussianLogDensity } from "../nn/distributions";
+import { categoricalEntropy, gaussianEntropy, gaussianLogDensity, gumbelNoise } from "../nn/distributions";
 import { orthogonal } from "../nn/initialisers";
 import { pick } from "../nn/losses";
 import { mlp } from "../nn/mlp";
 import { compose, network, type Network } from "../nn/network";
-import { ndarray, type NdArray } from "../tensor/ndarray";
+import type { NdArray } from "../tensor/ndarray";
 import type { Random } from "../tensor/random";
 import { policyOutputs, vectorSize } from "./spaces";
 
@@ -32,7 +32,6 @@ function categorical(logits: tf.Tensor): ActionDistribution {
     logProbability: (action) => pick(tf.logSoftmax(logits), tf.squeeze(action, [1])),
     meanEntropy: () => tf.mean(categoricalEntropy(logits)),
     mode: () => best(logits),
-    // The largest logit after Gumbel noise is a draw from the softmax.
     sample: (noise) => best(tf.add(logits, noise)),
   };
 }
@@ -58,9 +57,7 @@ export function actorCritic(hidden: readonly number[], env: EnvSpec): ActorCriti
       policy: categorical(parts.actor(observation)),
       value: tf.squeeze(parts.critic(observation), [1]),
     }));
-    const gumbels = (random: Random): number[] =>
-      Array.from({ length: outputs }, () => -Math.log(-Math.log(random.uniform())));
-    return { ...model, actionSize: 1, noise: (random) => ndarray(gumbels(random), [1, outputs]) };
+    return { ...model, actionSize: 1, noise: (random) => gumbelNoise(random, [1, outputs]) };
   }
   const logStd = network<void>([{ shape: [outputs], draw: () => 0 }], ([row]) => row);
   const model = compose({ actor, critic, logStd }, (parts, observation: tf.Tensor) => ({

@@ -11,6 +11,7 @@ import { dar } from "./dar";
 import { ddpg, td3 } from "./ddpg";
 import { dfp, mvp } from "./dfp/methods";
 import { dfpTiming } from "./dfp/timing";
+import { diayn } from "./diayn";
 import { diffusionQl } from "./diffusion-ql";
 import { bootstrappedDqn, ddqn } from "./dqn";
 import { ezGreedy } from "./ez-greedy";
@@ -20,16 +21,25 @@ import { exactFlag } from "./flag/exact-critic";
 import { flagMethod } from "./flag/online";
 import { gcBc, hfbc } from "./goals/cloning";
 import { crl, gcOneStep, gcTd3 } from "./goals/critics";
+import { dyno } from "./gsp/dyno";
+import { gsp } from "./gsp/method";
+import { gspModels } from "./gsp/pretraining";
 import { bfn, fql } from "./guided/flow-q";
 import { infom } from "./infom/fine-tuning";
 import { infomPretraining } from "./infom/pretraining";
 import { iql } from "./iql";
+import { maximix } from "./maximix/method";
+import { maximixTable } from "./maximix/tabular";
+import { tokenDqn, tokenPpo } from "./maximix/tokens";
 import type { Method } from "./method";
 import { ppo } from "./ppo";
 import { rebrac } from "./rebrac";
 import { rewardModel } from "./reward-model";
 import { sac } from "./sac";
 import { sfbc } from "./sfbc/agent";
+import { sacEz, sacKrep, sacNrep } from "./taac/holding";
+import { taac } from "./taac/method";
+import { sacHybrid, sacNtd } from "./taac/retracing";
 import { gpi } from "./td-flow/gpi";
 import { tdFlow, tdGan, tdVae } from "./td-flow/methods";
 import { td3Bc } from "./td3-bc";
@@ -50,6 +60,10 @@ export const METHODS: readonly Method[] = [
   ...[tdFlow, tdGan, tdVae, rewardModel, gpi, jumpyModel, compplan, exactCompplan, infomPretraining, infom],
   ...[trl, gcTd, sgt, gcIql, hindsightBc],
   ...[bfn, fql, vgf, dfp, mvp, flagMethod, exactFlag],
+  ...[taac, sacNrep, sacEz, sacKrep, sacNtd, sacHybrid],
+  ...[gspModels, gsp, dyno],
+  ...[maximix, diayn, tokenPpo, tokenDqn],
+  maximixTable,
   trlTable,
   dfpTiming,
   actorCost,

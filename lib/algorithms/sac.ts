@@ -9,13 +9,13 @@ import { compose, type Network } from "../nn/network";
 import { polyak } from "../nn/target";
 import { together } from "../support/resumable";
 import { jit } from "../tensor/jit";
-import { ndarray, type NdArray, type NdData } from "../tensor/ndarray";
+import { type NdArray, type NdData, type Shape, zeros } from "../tensor/ndarray";
 import type { Random } from "../tensor/random";
 import type { Traced } from "../tensor/tree";
 import { critics, type Critics, tdTarget, valueLoss } from "./critics";
 import { OFF_POLICY_SETTINGS, offPolicyAgent, type OffPolicyLearner, type TracedTransitions } from "./loops/off-policy";
 import { onlineMethod } from "./loops/online";
-import { networkPolicies } from "./loops/policies";
+import { networkPolicies, type PolicyMaker } from "./loops/policies";
 import type { Method } from "./method";
 import { count, flag, fraction, optionalReal, positive, type ValuesOf, widths } from "./settings";
 import { asBatch, continuousSize, vectorSize } from "./spaces";
@@ -41,13 +41,15 @@ export type SacState = {
   readonly logTemperature: Trainable;
 };
 
+/** The mean and log standard deviation [B, A] of a Gaussian, before its tanh. */
+export type GaussianHead = Readonly<Record<"mean" | "logStd", tf.Tensor>>;
+
 export interface SacNetworks {
-  /** [B, S] → the mean and log standard deviation [B, A] before the tanh. */
-  readonly actor: Network<tf.Tensor, { mean: tf.Tensor; logStd: tf.Tensor }>;
+  readonly actor: Network<tf.Tensor, GaussianHead>;
   readonly critics: Critics;
 }
 
-const LOG_STD_RANGE = [-20, 2] as const;
+export const LOG_STD_RANGE = [-20, 2] as const;
 
 export function sacNetworks({ hidden }: SacSettings, observationSize: number, actionSize: number): SacNetworks {
   const body = mlp({ inputs: observationSize, hidden, outputs: 2 * actionSize });
@@ -58,18 +60,26 @@ export function sacNetworks({ hidden }: SacSettings, observationSize: number, ac
   return { actor, critics: critics(observationSize + actionSize, 2, { hidden }) };
 }
 
-export function sacInitialState(settings: SacSettings, networks: SacNetworks, random: Random): SacState {
+/** @param temperatures the shape of log α: [2] gives a second one, for a discrete choice beside the action */
+export function sacInitialState(
+  settings: Pick<SacSettings, "temperature">,
+  networks: Readonly<Record<"actor" | "critics", Pick<Network, "initialise">>>,
+  random: Random,
+  temperatures: Shape = [],
+): SacState {
   const targetCritics = networks.critics.initialise(random.split("critics"));
+  const logTemperature = zeros(temperatures);
+  logTemperature.data.fill(Math.log(settings.temperature));
   return {
     actor: trainable(networks.actor.initialise(random.split("actor"))),
     critics: trainable(targetCritics),
     targetCritics,
-    logTemperature: trainable(ndarray([Math.log(settings.temperature)], [])),
+    logTemperature: trainable(logTemperature),
   };
 }
 
-function sample(
-  networks: SacNetworks,
+export function sampleAction(
+  networks: Pick<SacNetworks, "actor">,
   actor: tf.Tensor,
   observation: tf.Tensor,
   noise: tf.Tensor,
@@ -78,11 +88,79 @@ function sample(
   return sampleTanhGaussian(mean, logStd, noise);
 }
 
+/** The lower of the twins' values. */
+export const lesserValue = (
+  twins: Critics,
+  parameters: tf.Tensor,
+  observation: tf.Tensor,
+  action: tf.Tensor,
+): tf.Tensor => tf.min(twins.apply(parameters, { observation, action }), 0);
+
+/** Eq. (3): the soft value [B] of the target critics. */
+export function softValue(
+  networks: SacNetworks,
+  state: Traced<SacState>,
+  observation: tf.Tensor,
+  noise: tf.Tensor,
+): tf.Tensor {
+  const { action, logDensity } = sampleAction(networks, state.actor.parameters, observation, noise);
+  const value = lesserValue(networks.critics, state.targetCritics, observation, action);
+  return tf.sub(value, tf.mul(tf.exp(state.logTemperature.parameters), logDensity));
+}
+
+/** What a method of SAC's family has of its own. */
+export interface SacLosses {
+  critic(critics: tf.Tensor): tf.Tensor;
+  /** `entropy` has an entry for each temperature. */
+  actor(actor: tf.Tensor, critics: tf.Tensor): Record<"loss" | "entropy", tf.Tensor>;
+  readonly targetEntropy: number | readonly number[];
+}
+
+/** The critics, the actor, the temperatures and the targets, in turn. */
+export function sacStep(
+  settings: Pick<SacSettings, "learningRate" | "learnTemperature" | "targetRate">,
+  state: Traced<SacState>,
+  losses: SacLosses,
+): Updated<SacState> {
+  const adam = { learningRate: settings.learningRate };
+  const critic = minimise(state.critics, adam, (parameters) => ({ loss: losses.critic(parameters) }));
+  const actor = minimise(state.actor, adam, (parameters) => losses.actor(parameters, critic.next.parameters));
+
+  // Eq. (18), with the gradient taken for log α as the authors' code does.
+  const excessEntropy = tf.sub(actor.entropy, losses.targetEntropy as number[]);
+  const logTemperature = settings.learnTemperature
+    ? minimise(state.logTemperature, adam, (logAlpha) => ({ loss: tf.sum(tf.mul(logAlpha, excessEntropy)) })).next
+    : state.logTemperature;
+
+  const targetCritics = polyak(state.targetCritics, critic.next.parameters, settings.targetRate);
+  const [entropy, temperature] = [actor.entropy, tf.exp(state.logTemperature.parameters)].map((each) => tf.sum(each));
+  return {
+    state: { actor: actor.next, critics: critic.next, targetCritics, logTemperature },
+    diagnostics: { criticLoss: critic.loss, actorLoss: actor.loss, entropy, temperature },
+  };
+}
+
+/** Eq. (9): the reparameterised policy objective. */
+export function sacActorLoss(
+  networks: SacNetworks,
+  state: Traced<SacState>,
+  observation: tf.Tensor,
+  noise: tf.Tensor,
+): SacLosses["actor"] {
+  const temperature = tf.exp(state.logTemperature.parameters);
+  return (actor, twins) => {
+    const { action, logDensity } = sampleAction(networks, actor, observation, noise);
+    const value = lesserValue(networks.critics, twins, observation, action);
+    return { loss: tf.mean(tf.sub(tf.mul(temperature, logDensity), value)), entropy: tf.neg(tf.mean(logDensity)) };
+  };
+}
+
 function compiledDraw(
   networks: SacNetworks,
 ): (actor: NdArray, observation: NdArray<NdData>, noise: NdArray) => NdArray {
   return jit(
-    (actor: tf.Tensor, observation: tf.Tensor, noise: tf.Tensor) => sample(networks, actor, observation, noise).action,
+    (actor: tf.Tensor, observation: tf.Tensor, noise: tf.Tensor) =>
+      sampleAction(networks, actor, observation, noise).action,
   );
 }
 
@@ -94,39 +172,14 @@ export function sacUpdate(
   batch: TracedTransitions,
   noise: tf.Tensor,
 ): Updated<SacState> {
-  const { observation, nextObservation } = batch;
-  const adam = { learningRate: settings.learningRate };
   const [nextNoise, ownNoise] = tf.unstack(noise);
-  const temperature = tf.exp(state.logTemperature.parameters);
-  const lesserValue = (parameters: tf.Tensor, at: tf.Tensor, action: tf.Tensor): tf.Tensor =>
-    tf.min(networks.critics.apply(parameters, { observation: at, action }), 0);
-
-  // Eqs. (3) and (5): the soft Bellman residual.
-  const next = sample(networks, state.actor.parameters, nextObservation, nextNoise);
-  const nextValue = lesserValue(state.targetCritics, nextObservation, next.action);
-  const target = tdTarget(batch, tf.sub(nextValue, tf.mul(temperature, next.logDensity)));
-  const critic = minimise(state.critics, adam, (parameters) => ({
-    loss: valueLoss("mse", networks.critics.apply(parameters, batch), target, batch.weight),
-  }));
-
-  // Eq. (9): the reparameterised policy objective.
-  const actor = minimise(state.actor, adam, (parameters) => {
-    const { action, logDensity } = sample(networks, parameters, observation, ownNoise);
-    const value = lesserValue(critic.next.parameters, observation, action);
-    return { loss: tf.mean(tf.sub(tf.mul(temperature, logDensity), value)), entropy: tf.neg(tf.mean(logDensity)) };
+  const target = tdTarget(batch, softValue(networks, state, batch.nextObservation, nextNoise));
+  return sacStep(settings, state, {
+    // Eq. (5): the soft Bellman residual.
+    critic: (parameters) => valueLoss("mse", networks.critics.apply(parameters, batch), target, batch.weight),
+    actor: sacActorLoss(networks, state, batch.observation, ownNoise),
+    targetEntropy: settings.targetEntropy ?? -noise.shape[noise.rank - 1],
   });
-
-  // Eq. (18), with the gradient taken for log α as the authors' code does.
-  const excessEntropy = tf.sub(actor.entropy, settings.targetEntropy ?? -noise.shape[noise.rank - 1]);
-  const logTemperature = settings.learnTemperature
-    ? minimise(state.logTemperature, adam, (logAlpha) => ({ loss: tf.mul(logAlpha, excessEntropy) })).next
-    : state.logTemperature;
-
-  const targetCritics = polyak(state.targetCritics, critic.next.parameters, settings.targetRate);
-  return {
-    state: { actor: actor.next, critics: critic.next, targetCritics, logTemperature },
-    diagnostics: { criticLoss: critic.loss, actorLoss: actor.loss, entropy: actor.entropy, temperature },
-  };
 }
 
 export function sacLearner(settings: SacSettings, env: EnvSpec, random: Random): OffPolicyLearner {
@@ -151,23 +204,25 @@ export function sacLearner(settings: SacSettings, env: EnvSpec, random: Random):
   };
 }
 
+export function sacPolicies(settings: SacSettings, env: EnvSpec): PolicyMaker {
+  const actionSize = continuousSize(env);
+  const networks = sacNetworks(settings, vectorSize(env), actionSize);
+  if (!settings.sampleActions) {
+    return networkPolicies(env, "actor", (parameters, observation) =>
+      tf.tanh(networks.actor.apply(parameters, observation).mean),
+    );
+  }
+  const draw = compiledDraw(networks);
+  return ({ actor }, random) => ({
+    reset: () => undefined,
+    act: (observation) => draw(actor, asBatch(env, observation), random.normals([1, actionSize])).data,
+  });
+}
+
 export const sac: Method = onlineMethod({
   id: "sac",
   title: "SAC",
   settings: SAC_SETTINGS,
   agent: (context, env) => offPolicyAgent(context, env, sacLearner(context.settings, env, context.random)),
-  policies(settings, env) {
-    const actionSize = continuousSize(env);
-    const networks = sacNetworks(settings, vectorSize(env), actionSize);
-    if (!settings.sampleActions) {
-      return networkPolicies(env, "actor", (parameters, observation) =>
-        tf.tanh(networks.actor.apply(parameters, observation).mean),
-      );
-    }
-    const draw = compiledDraw(networks);
-    return ({ actor }, random) => ({
-      reset: () => undefined,
-      act: (observation) => draw(actor, asBatch(env, observation), random.normals([1, actionSize])).data,
-    });
-  },
+  policies: sacPolicies,
 });

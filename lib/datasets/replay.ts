@@ -34,6 +34,16 @@ export class ReplayBuffer<Name extends string> implements Resumable<SavedReplay>
     return Math.min(this.added, this.capacity);
   }
 
+  /** The row that holds the latest record. */
+  get newest(): number {
+    return (this.added - 1) % this.capacity;
+  }
+
+  /** One number of one record. */
+  at(name: Name, row: number): number {
+    return this.columns[this.names.indexOf(name)][row];
+  }
+
   add(record: Readonly<Record<Name, number | ArrayLike<number>>>): void {
     const row = this.added % this.capacity;
     if (row >= this.allocated) this.allocate(Math.min(this.capacity, Math.max(FIRST_ALLOCATION, 2 * this.allocated)));

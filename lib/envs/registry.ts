@@ -13,7 +13,8 @@ import { KNOWN_TASKS } from "./known";
 import { lavaEnv } from "./lava";
 import { mazeDynamics } from "./maze";
 import { multiGoalDynamics } from "./multi-goal";
-import { NativeEnv } from "./native";
+import { type Dynamics, NativeEnv } from "./native";
+import { PINBALL_TASKS } from "./pinball/tasks";
 import { planarCubes } from "./planar-cubes";
 import { runnerDynamics } from "./runner";
 import { NativeVectorEnv } from "./vector";
@@ -32,16 +33,29 @@ const nativeTasks = new Map<string, () => NativeEnv<Snapshot>>([
   ["fine-grid", () => new NativeEnv(fineGridDynamics)],
   ["multi-goal", () => new NativeEnv(multiGoalDynamics)],
   ...[1, 2].map((count) => [`planar-cube-${count}`, () => new NativeEnv(planarCubes(count))] as const),
-  ...BANDIT_TASKS.map((dynamics) => [dynamics.spec.id, () => new NativeEnv(dynamics)] as const),
+  ...[...BANDIT_TASKS, ...PINBALL_TASKS].map(
+    (dynamics) => [dynamics.spec.id, () => new NativeEnv<Snapshot>(dynamics)] as const,
+  ),
   ...[...KNOWN_TASKS].map(([id, { dynamics }]) => [id, () => new NativeEnv(dynamics)] as const),
 ]);
 
 const chainExamples = [10, 30, 50, 70].map((length) => `chain-${length}`);
 const bridgedExamples = ["gym:Hopper-v5", "dmc:cartpole-swingup", "ogbench:pointmaze-medium-navigate-v0", "atari:Pong"];
 
+const ownTasks = new Map<string, Dynamics<Snapshot>>();
+
+/** Adds a task that is written in TypeScript, or replaces one that was added before. Its id then works like any other. */
+export function registerTask<State extends Snapshot>(dynamics: Dynamics<State>): void {
+  const { id } = dynamics.spec;
+  if (nativeTasks.has(id) || isBridgedId(id) || id === NO_TASK || /^chain-\d+$/.test(id)) {
+    throw new InputError(`The task id "${id}" is taken. Choose another.`);
+  }
+  ownTasks.set(id, dynamics);
+}
+
 /** The native tasks, and an example from each Python suite. */
 export function listEnvs(): string[] {
-  return [...chainExamples, ...nativeTasks.keys(), ...bridgedExamples];
+  return [...chainExamples, ...nativeTasks.keys(), ...ownTasks.keys(), ...bridgedExamples];
 }
 
 /** Makes the task that `id` names (see docs/tasks.md). Close it when done: a bridged one holds a Python process. */
@@ -61,7 +75,8 @@ export async function makeVectorEnv(id: string, count: number, options: Simulato
 function makeNative(id: string): NativeEnv<Snapshot> {
   const chain = /^chain-(0|[1-9]\d*)$/.exec(id);
   if (chain) return chainEnv(Number(chain[1]));
-  const make = nativeTasks.get(id);
+  const [make, own] = [nativeTasks.get(id), ownTasks.get(id)];
+  if (own) return new NativeEnv(own);
   if (make) return make();
   if (id === NO_TASK) throw new InputError(`"${id}" cannot be played. It serves only to train on a dataset, unscored.`);
   if (/^[^:]+-v\d+$/.test(id)) throw new InputError(`Unknown task "${id}". For Gymnasium's, write "gym:${id}".`);

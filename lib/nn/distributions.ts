@@ -1,4 +1,6 @@
 import * as tf from "@tensorflow/tfjs";
+import { type NdArray, type Shape, zeros } from "../tensor/ndarray";
+import type { Random } from "../tensor/random";
 
 const HALF_LOG_TWO_PI = 0.5 * Math.log(2 * Math.PI);
 
@@ -25,6 +27,17 @@ export function sampleTanhGaussian(
   const terms = tf.sub(tf.sub(stretch, logStd), tf.mul(tf.square(noise), 0.5));
   const constant = raw.shape[raw.rank - 1] * (HALF_LOG_TWO_PI + 2 * Math.LN2);
   return { action: tf.tanh(raw), logDensity: tf.sub(tf.sum(terms, -1), constant) };
+}
+
+/** The log density [B] of tanh(`raw`), for a `raw` [B, A] that was drawn elsewhere. */
+export function tanhGaussianLogDensity(raw: tf.Tensor, mean: tf.Tensor, logStd: tf.Tensor): tf.Tensor {
+  return sampleTanhGaussian(mean, logStd, tf.mul(tf.sub(raw, mean), tf.exp(tf.neg(logStd)))).logDensity;
+}
+
+/** The largest of some logits after this noise is a draw from their softmax. */
+export function gumbelNoise(random: Random, shape: Shape): NdArray {
+  const noise = zeros(shape);
+  return { shape, data: noise.data.map(() => -Math.log(-Math.log(random.uniform()))) };
 }
 
 /** The entropy of a Gaussian with independent axes, summed over the last. */

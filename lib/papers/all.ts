@@ -11,3 +11,6 @@ export * as trl from "./trl";
 export * as vgf from "./vgf";
 export * as dfp from "./dfp";
 export * as flag from "./flag";
+export * as taac from "./taac";
+export * as gsp from "./gsp";
+export * as maximix from "./maximix";

@@ -30,6 +30,8 @@ export interface CurvePoint extends Faceted, Interval {
   readonly label: string;
   readonly x: number;
   readonly y: number;
+  /** Gives each seed of a label its own line. */
+  readonly seed?: number;
 }
 
 export interface CurveOptions extends AxisOptions {
@@ -60,13 +62,14 @@ export function learningCurves(points: readonly CurvePoint[], options: CurveOpti
   };
   const y = (field: string): object =>
     quantity(field, options.yTitle, { type: logY ? "log" : "linear", zero: false, domain: yDomain });
+  const bySeed = points.some(({ seed }) => seed !== undefined) && { detail: { field: "seed" } };
   const clip = yDomain !== undefined;
   const layer: object[] = [
     {
       mark: { type: "area", opacity: 0.16, clip },
       encoding: { x, y: y("low"), y2: { field: "high" }, fill: { field: "colour", scale: null } },
     },
-    { mark: { type: "line", clip }, encoding: { x, y: y("y"), stroke: color, strokeDash } },
+    { mark: { type: "line", clip }, encoding: { x, y: y("y"), stroke: color, strokeDash, ...bySeed } },
   ];
   if (reference) {
     const once = {

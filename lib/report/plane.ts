@@ -14,6 +14,8 @@ export interface PlanePanel {
   readonly field?: { readonly values: readonly number[]; readonly columns: number };
   /** The centres of squares of side 1. */
   readonly walls?: readonly Point[];
+  /** Filled like walls. */
+  readonly polygons?: readonly (readonly Point[])[];
   readonly circles?: readonly { readonly centre: Point; readonly radius: number }[];
   readonly lines?: readonly { readonly points: readonly Point[]; readonly colour: string }[];
   /** Dots outside the panel are drawn on its edge. */
@@ -35,6 +37,8 @@ export interface PlaneOptions extends ChartOptions {
   readonly scheme?: string;
   /** Below 1, the fields are pale enough for dots of any colour. */
   readonly fieldOpacity?: number;
+  /** The width of every dot, in pixels. */
+  readonly dotSize?: number;
 }
 
 /** The first two of every `stride` numbers of a flat list. */
@@ -73,7 +77,7 @@ function drawings(panel: PlanePanel, { xDomain, yDomain }: PlaneOptions, [least,
   const bandValue = (band: number): number => least + ((most - least) * band) / BANDS;
   const bandOf = (value: number): number => clamp(Math.floor(BANDS * shareOf(value, [least, most])), 0, BANDS - 1);
 
-  const { field, walls = [], circles = [], lines = [], valuedDots = [] } = panel;
+  const { field, walls = [], polygons = [], circles = [], lines = [], valuedDots = [] } = panel;
   const bands = range(field ? BANDS : 0).map((band): Drawing => {
     const { values, columns } = field as NonNullable<typeof field>;
     const onPanel = ([column, row]: Point): string =>
@@ -87,7 +91,10 @@ function drawings(panel: PlanePanel, { xDomain, yDomain }: PlaneOptions, [least,
   });
   const all: Drawing[] = [
     ...bands,
-    { kind: "wall", path: walls.map((centre) => line(around(centre, Math.SQRT1_2, 4, 0.5))).join("") },
+    {
+      kind: "wall",
+      path: [...walls.map((centre) => around(centre, Math.SQRT1_2, 4, 0.5)), ...polygons].map(line).join(""),
+    },
     ...range(BANDS).map((band): Drawing => {
       const points = valuedDots.filter(({ value }) => bandOf(value) === band).map(({ point }) => point);
       return { kind: "valued", value: bandValue(band + 0.5), path: dots(points) };
@@ -137,7 +144,7 @@ export function planePanels(panels: readonly PlanePanel[], options: PlaneOptions
           },
         ]
       : [];
-  const dot = { strokeCap: "round", strokeWidth: 3 };
+  const dot = { strokeCap: "round", strokeWidth: options.dotSize ?? 3 };
   const panel = {
     width: side,
     height: side,
@@ -150,7 +157,7 @@ export function planePanels(panels: readonly PlanePanel[], options: PlaneOptions
       ...layer("band", { filled: true, strokeWidth: 0 }, { color: byValue }),
       ...layer("frame", { fill: "#FFFFFF", fillOpacity: 1 - fieldOpacity, stroke: "#888888", strokeWidth: 1 }),
       ...layer("wall", { fill: "#C8C8C8", strokeWidth: 0 }),
-      ...layer("valued", { ...dot, strokeWidth: 4 }, { color: byValue }),
+      ...layer("valued", { ...dot, strokeWidth: options.dotSize ?? 4 }, { color: byValue }),
       ...layer("line", { strokeWidth: 1.1, strokeJoin: "round" }, ownColour),
       ...layer("dots", { ...dot, strokeOpacity: 0.85 }, ownColour),
     ],

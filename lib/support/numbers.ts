@@ -43,3 +43,9 @@ export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[Math.floor((sorted.length - 1) / 2)] + sorted[Math.floor(sorted.length / 2)]) / 2;
 }
+
+/** log Σ exp */
+export function logSumExp(values: readonly number[]): number {
+  const largest = Math.max(...values);
+  return largest === -Infinity ? largest : largest + Math.log(sum(values.map((value) => Math.exp(value - largest))));
+}

@@ -10,6 +10,7 @@ const FEW = {
   ...{ stepLimit: 2, candidates: 2, chains: 2, futures: 2, bootstrapSteps: 1, samplingSteps: 1, flowSteps: 1 },
   ...{ skipEpisodes: 0, datasetEpisodes: 2, maskedShare: 0.5, actorDelay: 1, learningStarts: 0, bufferSize: 100 },
   ...{ alsoScore: [], rounds: 1, guidanceSize: 4, trainSteps: 1 },
+  ...{ updateEvery: 1, rolloutSteps: 1, epochs: 1, randomEpisodes: 1 },
 };
 export const done = new Map();
 

@@ -43,3 +43,15 @@ for (const [name, size] of Object.entries({ lift: 19, can: 23, square: 23 })) {
     assert.deepEqual([result.spec.settings.top, result.updates, result.metrics.successRate], [2, 1, 0]);
   });
 }
+
+for (const [needed, experiments] of Object.entries({
+  Box2D: ["lander", "bipedal"],
+  gymnasium_robotics: ["fetch-reach"],
+})) {
+  test(`TAAC and the tokens learn on the tasks of ${needed}`, { skip: lacks(needed) }, async () => {
+    for (const experiment of experiments) {
+      assert.equal((await start(papers.taac.paper, experiment, "TAAC")).result.updates, 1);
+      assert.equal((await start(papers.maximix.paper, experiment, "Tokens")).result.updates, 1);
+    }
+  });
+}

@@ -8,6 +8,7 @@ import { relabelledFor, statesToRelabel } from "../../lib/datasets/relabel";
 import { makeEnv } from "../../lib/envs/registry";
 import * as papers from "../../lib/papers/all";
 import { oracleEntries, withGoals } from "../../lib/papers/ogbench";
+import { train } from "../../lib/runs/train";
 import { ensurePython } from "../../lib/support/python";
 import { temporaryFolder } from "../datasets/helpers";
 import { assertClose } from "../support/numeric";
@@ -145,3 +146,40 @@ for (const [experiment, valueLimit] of [
     assert.ok(policy.weights.critics.data.length > 2 * 2048 * 2048 && Number.isFinite(result.metrics.finalReturn));
   });
 }
+
+test("TAAC learns on the real double pendulum and Hopper, with each group's settings", async () => {
+  for (const [experiment, published] of [
+    ["pendulum", [1e-4, 5, false]],
+    ["hopper", [3e-4, null, true]],
+  ]) {
+    const { result } = await start(papers.taac.paper, experiment, "TAAC");
+    const { hidden, learningRate, rewardClip, favoursSwitching } = result.spec.settings;
+    assert.deepEqual(
+      [hidden, learningRate, rewardClip, favoursSwitching, result.updates],
+      [[256, 256], ...published, 1],
+    );
+  }
+});
+
+test("GSP learns its models and plans on the hard table, with the published networks", async () => {
+  const [arm] = papers.gsp.paper.experiments("paper").at(-1).arms;
+  const { settings, ...pretraining } = arm.parents(1).models;
+  const models = await train({
+    ...pretraining,
+    task: "pinball-hard-scattered",
+    settings: { ...settings, steps: 601, learningStarts: 600 },
+  });
+  const { result } = await train({
+    ...arm,
+    settings: { ...arm.settings, steps: 3, learningStarts: 2 },
+    parents: { models: models.policy },
+  });
+  assert.deepEqual([models.result.updates, result.updates, result.samples.subgoalValues.length], [1, 4, 9]);
+  assert.ok(models.policy.weights.models.data.length > 18 * 130_000);
+});
+
+test("a mixture learns on the real Ant, and PPO plays its tokens", async () => {
+  const { result, policy } = await start(papers.maximix.paper, "ant", "Tokens (K = 64)");
+  const { hidden, components } = policy.parents.tokens.settings;
+  assert.deepEqual([hidden, components, result.updates], [[256, 256], 64, 1]);
+});

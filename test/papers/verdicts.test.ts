@@ -1,4 +1,4 @@
-// The stored verdicts and the notebooks of the papers on occupancy models and on flow policies.
+// The stored verdicts and the notebooks of the papers that have no file of their own here.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -17,6 +17,9 @@ const FIGURES = {
   vgf: "paths.svg",
   dfp: "modes.svg",
   flag: "cheetah.svg",
+  taac: "coverage.svg",
+  gsp: "values.svg",
+  maximix: "modes.svg",
 };
 const IDS = Object.keys(FIGURES);
 

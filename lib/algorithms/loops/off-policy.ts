@@ -53,46 +53,55 @@ export function transitionFields(env: EnvSpec, actionSize: number): Record<Trans
 }
 
 /** The networks of an off-policy method, apart from how its experience is gathered. */
-export interface OffPolicyLearner extends Resumable {
+export interface OffPolicyLearner<Note extends string = never> extends Resumable {
   /** The numbers in one of its actions. */
   readonly actionSize: number;
   explore(observation: Observation, clock: Clock): Action;
-  update(batch: Transitions, clock: Clock): Diagnostics;
+  update(batch: Transitions & ReplayBatch<Note>, clock: Clock): Diagnostics;
   weights(): Weights;
+  /** What else it wants stored with a transition. `span` is Σ γᵗ over the transition's steps. */
+  readonly notes?: {
+    readonly fields: Readonly<Record<Note, Field>>;
+    of(last: Experience, span: number): Readonly<Record<Note, number | ArrayLike<number>>>;
+  };
 }
 
+const UNSTARTED = { reward: 0, discount: 1, span: 0 };
 const forOneStep = (action: Action): Hold => ({ action, length: 1 });
 
 /**
  * Stores one transition for each of the learner's decisions and replays them, in `rounds` updates at a time.
  * @param holdOf for learners whose decisions stand for an action and a length, such as DAR and FiGAR
  */
-export function offPolicyAgent(
+export function offPolicyAgent<Note extends string = never>(
   { settings, random, recorder }: TrainingContext<OffPolicySettings & { readonly rounds?: number }>,
   env: EnvSpec,
-  learner: OffPolicyLearner,
+  learner: OffPolicyLearner<Note>,
   holdOf: (decision: Action) => Hold = forOneStep,
 ): OnlineAgent {
-  const buffer = new ReplayBuffer(transitionFields(env, learner.actionSize), settings.bufferSize);
+  const fields = { ...transitionFields(env, learner.actionSize), ...learner.notes?.fields };
+  const buffer = new ReplayBuffer(fields as Record<TransitionField | Note, Field>, settings.bufferSize);
   const batches = random.split("batches");
-  const hold = { remaining: 0, observation: null as Observation | null, decision: [0], reward: 0, discount: 1 };
+  const hold = { remaining: 0, observation: null as Observation | null, decision: [0], ...UNSTARTED };
 
   return {
     ...together({ learner, buffer, batches, hold: plain(hold) }),
     act(observation, clock) {
       if (hold.remaining === 0) {
         const decision = Array.from(learner.explore(observation, clock));
-        Object.assign(hold, { remaining: holdOf(decision).length, observation, decision, reward: 0, discount: 1 });
+        Object.assign(hold, { remaining: holdOf(decision).length, observation, decision, ...UNSTARTED });
       }
       return holdOf(hold.decision).action;
     },
     observe(experience, clock) {
       hold.reward += hold.discount * experience.reward;
+      hold.span += hold.discount;
       hold.discount *= experience.terminated ? 0 : settings.discount;
       hold.remaining = experience.ended ? 0 : hold.remaining - 1;
       if (hold.remaining === 0 && hold.observation !== null) {
         const { observation, decision, reward, discount } = hold;
-        buffer.add({ observation, action: decision, reward, discount, nextObservation: experience.nextObservation });
+        const record = { observation, action: decision, reward, discount, nextObservation: experience.nextObservation };
+        buffer.add({ ...record, ...learner.notes?.of(experience, hold.span) } as Parameters<typeof buffer.add>[0]);
       }
       if (buffer.size === 0 || !isTimeToUpdate(settings, experience, clock)) return;
       for (let round = 0; round < (settings.rounds ?? 1); round++) {

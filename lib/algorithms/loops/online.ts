@@ -3,9 +3,9 @@ import type { Action, Env, EnvSpec, Observation } from "../../envs/env";
 import { makeEnv } from "../../envs/registry";
 import { InputError } from "../../support/errors";
 import { plain, together } from "../../support/resumable";
-import type { Resumable } from "../../support/snapshot";
+import type { Awaitable, Resumable } from "../../support/snapshot";
 import type { Random } from "../../tensor/random";
-import type { Method, Outcome, Policy, Settings, Training, TrainingContext, Weights } from "../method";
+import type { Method, Outcome, Parents, Policy, Settings, Training, TrainingContext, Weights } from "../method";
 import {
   count,
   flag,
@@ -60,14 +60,18 @@ export interface OnlineAgent extends Resumable {
   observe(experience: Experience, clock: Clock): void;
   weights(): Weights;
   samples?(): Outcome["samples"];
+  /** Further measurements of the finished agent, which may play episodes of the evaluation task. */
+  measure?(env: Env, random: Random): Awaitable<Outcome>;
 }
 
-export interface OnlineDefinition<S extends Settings> {
+export interface OnlineDefinition<S extends Settings> extends Pick<
+  Method<S>,
+  "rehearsal" | "parents" | "keepsParents"
+> {
   agent(context: TrainingContext<S>, env: EnvSpec): OnlineAgent;
-  policies(settings: S, env: EnvSpec): PolicyMaker;
+  policies(settings: S, env: EnvSpec, parents: Parents): PolicyMaker;
   /** The settings that change only how it acts. A method that has some gains the setting `alsoScore`. */
   readonly acting?: Method["settings"]["shape"];
-  readonly rehearsal?: Method<S>["rehearsal"];
 }
 
 const CURVE_POINTS = 50;
@@ -82,7 +86,7 @@ function train<S extends OnlineSettings & Settings>(
 ): Training {
   const { settings, random, recorder } = context;
   const agent = definition.agent(context, env.spec);
-  const makePolicy = definition.policies(settings, env.spec);
+  const makePolicy = definition.policies(settings, env.spec, context.parents);
   const starts = random.split("episodes");
   const now = {
     step: 0,
@@ -104,7 +108,7 @@ function train<S extends OnlineSettings & Settings>(
 
   const others = ((settings.alsoScore ?? []) as readonly string[]).map((change) => ({
     change,
-    policies: definition.policies(withChange(settings, change, definition.acting ?? {}), env.spec),
+    policies: definition.policies(withChange(settings, change, definition.acting ?? {}), env.spec, context.parents),
   }));
 
   async function otherReturns(): Promise<Outcome["metrics"]> {
@@ -180,17 +184,25 @@ function train<S extends OnlineSettings & Settings>(
     },
     advance,
     weights: () => agent.weights(),
-    outcome: async () => ({
-      metrics: {
-        finalReturn: await scores.meanReturn(now.step),
-        ...(scores.successRate() !== null && { successRate: Number(scores.successRate()) }),
-        ...(await otherReturns()),
-        ...(now.episode > 0 && { meanTrainingReturn: now.totalReturn / now.episode }),
-        steps: now.step,
-        episodes: now.episode,
-      },
-      samples: { ...(now.visits.length > 0 && { visits: now.visits }), ...agent.samples?.(), ...(await trace()) },
-    }),
+    async outcome() {
+      const finalReturn = await scores.meanReturn(now.step);
+      const own = await agent.measure?.(evaluationEnv, random.split("measurement"));
+      return {
+        metrics: {
+          finalReturn,
+          ...(scores.successRate() !== null && { successRate: Number(scores.successRate()) }),
+          ...(await otherReturns()),
+          ...(now.episode > 0 && { meanTrainingReturn: now.totalReturn / now.episode }),
+          steps: now.step,
+          episodes: now.episode,
+          ...own?.metrics,
+        },
+        samples: {
+          ...(now.visits.length > 0 && { visits: now.visits }),
+          ...{ ...agent.samples?.(), ...own?.samples, ...(await trace()) },
+        },
+      };
+    },
     close: async () => void (await Promise.all([env.close(), evaluationEnv.close()])),
   };
 }
@@ -207,6 +219,8 @@ export function onlineMethod<S extends OnlineSettings & Settings>(
       ...(description.acting && { alsoScore: PROBE_SETTINGS.alsoScore }),
     }),
     rehearsal: description.rehearsal,
+    parents: description.parents,
+    keepsParents: description.keepsParents,
     learnsFrom: "interaction",
     async start(context) {
       if (context.dataset !== undefined) {
@@ -224,7 +238,8 @@ export function onlineMethod<S extends OnlineSettings & Settings>(
         throw error;
       }
     },
-    policy: (settings, env, weights, random) => inTaskUnits(description.policies(settings, env)(weights, random), env),
+    policy: (settings, env, weights, random, parents = {}) =>
+      inTaskUnits(description.policies(settings, env, parents)(weights, random), env),
   };
   return method;
 }
