@@ -3,18 +3,22 @@ import { createRequire } from "node:module";
 import { delimiter, resolve } from "node:path";
 import type { Method } from "../algorithms/method";
 import { METHODS } from "../algorithms/registry";
+import type { Dynamics } from "../envs/native";
+import { registerTask } from "../envs/registry";
+import type { Snapshot } from "../support/snapshot";
 import { InputError, messageOf, unknownName } from "../support/errors";
 
 /** What a user's module exports. The papers layer knows what `papers` holds. */
 export interface Plugin {
   readonly methods?: readonly Method[];
+  readonly tasks?: readonly Dynamics<Snapshot>[];
   readonly papers?: readonly unknown[];
 }
 
 const load = createRequire(__filename);
 const loaded = new Map<string, Plugin>();
 
-/** Adds a module's methods and papers, here and (through the environment) in workers and notebooks started later. */
+/** Adds a module's methods, tasks and papers, here and (through the environment) in workers and notebooks started later. */
 export function usePlugin(file: string): void {
   const path = resolve(file);
   loadPlugin(path);
@@ -65,9 +69,10 @@ function loadPlugin(file: string): Plugin {
     const reason = messageOf(error).split("\nRequire stack")[0];
     throw new InputError(`The plugin ${file} failed to load: ${reason}`);
   }
-  if (!Array.isArray(plugin.methods) && !Array.isArray(plugin.papers)) {
-    throw new InputError(`The plugin ${file} must export a list named "methods" or "papers".`);
+  if (![plugin.methods, plugin.papers, plugin.tasks].some(Array.isArray)) {
+    throw new InputError(`The plugin ${file} must export a list named "methods", "tasks" or "papers".`);
   }
+  plugin.tasks?.forEach(registerTask);
   loaded.set(file, plugin);
   return plugin;
 }

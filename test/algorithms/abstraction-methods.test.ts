@@ -1,7 +1,11 @@
 // What every method of TAAC, GSP and the mixture tokens owes the runner and its users.
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
+import { loadPolicy } from "../../lib/runs/policy";
 import { train } from "../../lib/runs/train";
+import { runCommand, scratchFolder } from "../support/command";
 import { testChain } from "./chains";
 
 const BASE = { steps: 12, learningStarts: 5, batchSize: 4, hidden: [6], evaluationEpisodes: 1, evaluateEvery: null };
@@ -46,4 +50,33 @@ test("what does not suit these methods is refused before training, with the reas
     train({ ...optionsOf("models"), settings: { ...MODELS, subgoals: [9, 9] } }),
     /never came in range of the subgoal \(9, 9\)/,
   );
+});
+
+test("the command trains TAAC on a task from a plug-in, and saves a policy in that task's units", async (t) => {
+  const folder = scratchFolder(t);
+  const [plugin, out] = [join(folder, "oven.cjs"), join(folder, "out")];
+  writeFileSync(
+    plugin,
+    `exports.tasks = [{
+      spec: { id: "oven", observation: { shape: [1], dtype: "float32" }, action: { kind: "continuous", low: [100], high: [300] }, timeLimit: 5 },
+      start: () => 0, observe: () => Float32Array.of(1), step: (state) => ({ state, reward: 2, terminated: false }),
+    }];`,
+  );
+  const small = ["hidden=4", "batchSize=4", "learningStarts=5"].flatMap((setting) => ["--set", setting]);
+  const { stdout, stderr } = await runCommand([
+    "train",
+    "taac",
+    "--plugin",
+    plugin,
+    "--env",
+    "oven",
+    "--steps",
+    "10",
+    ...small,
+    "--out",
+    out,
+    "--json",
+  ]);
+  assert.equal(JSON.parse(stdout).finalReturn, 10, stderr);
+  assert.ok(Math.abs(loadPolicy(out).act([1])[0] - 200) <= 100);
 });
