@@ -95,8 +95,8 @@ function fixedGoal(scale: Scale): Experiment[] {
       title: "Figures 5, 6, 8, 12 and 14, on the simple table",
       arms: [
         ...[own, withoutModels(own, DDQN, SLOW_TARGET), withoutModels(plain, MATCHED, {})],
-        withoutModels(plain, DOUBLED, { ...SLOW_TARGET, rounds: 2 * Number(plain.settings.rounds ?? 4) }, 1.5),
-        ...[varied(plain, LAVI, { mix: 1 }), fewer(varied(plain, FAINT, { mix: 0.001 }))],
+        withoutModels(fewer(plain), DOUBLED, { ...SLOW_TARGET, rounds: 2 * Number(plain.settings.rounds ?? 4) }, 1.5),
+        ...[varied(fewer(plain), LAVI, { mix: 1 }), fewer(varied(plain, FAINT, { mix: 0.001 }))],
         fewer({ ...plain, label: EARLY, parents: startingFrom({ models: early }) }),
         fewer({ ...varied(plain, DYNO, SLOW_TARGET, 1.5), method: "dyno" }),
       ],
