@@ -5,6 +5,9 @@ import { packageRoot } from "../../lib/support/paths";
 import { ensurePython, withBytecodeCache } from "../../lib/support/python";
 import { runTool } from "./tool";
 
+/** Run only when named, which keeps `npm test` under ten minutes. */
+const SLOW = join("test", "slow");
+
 function testsAt(path: string): string[] {
   const full = resolve(packageRoot, path);
   const found = statSync(full, { throwIfNoEntry: false });
@@ -18,7 +21,7 @@ function testsAt(path: string): string[] {
 export async function test(args: string[]): Promise<number> {
   const flags = args.filter((arg) => arg.startsWith("-"));
   const paths = args.filter((arg) => !arg.startsWith("-"));
-  const files = (paths.length > 0 ? paths : ["test"]).flatMap(testsAt);
+  const files = paths.length > 0 ? paths.flatMap(testsAt) : testsAt("test").filter((file) => !file.startsWith(SLOW));
   if (files.length === 0) throw new Error(`There is no *.test.ts file in ${paths.join(", ")}.`);
   // Ahead of the tests, so that no test's time limit has to cover a download.
   if (paths.length === 0)

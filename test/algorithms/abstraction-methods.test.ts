@@ -63,20 +63,10 @@ test("the command trains TAAC on a task from a plug-in, and saves a policy in th
     }];`,
   );
   const small = ["hidden=4", "batchSize=4", "learningStarts=5"].flatMap((setting) => ["--set", setting]);
-  const { stdout, stderr } = await runCommand([
-    "train",
-    "taac",
-    "--plugin",
-    plugin,
-    "--env",
-    "oven",
-    "--steps",
-    "10",
-    ...small,
-    "--out",
-    out,
-    "--json",
-  ]);
+  const { stdout, stderr } = await runCommand(
+    ["train", "taac", "--plugin", plugin, "--env", "oven", "--steps", "10", ...small, "--out", out, "--json"],
+    { workspace: folder },
+  );
   assert.equal(JSON.parse(stdout).finalReturn, 10, stderr);
   assert.ok(Math.abs(loadPolicy(out).act([1])[0] - 200) <= 100);
 });

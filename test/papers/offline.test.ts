@@ -1,6 +1,4 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { test } from "node:test";
 import * as papers from "../../lib/papers/all";
 import { constrainedUpdate } from "../../lib/papers/cdpo/exact";
@@ -9,8 +7,6 @@ import { tilted } from "../../lib/papers/offline/tabular";
 import { problemOf } from "../../lib/papers/paper";
 import { designOf } from "../../lib/papers/results";
 import { openStudy } from "../../lib/papers/study";
-import { packageRoot } from "../../lib/support/paths";
-import { filesUnder, runCommand, scratchFolder } from "../support/command";
 import { assertClose } from "../support/numeric";
 
 const IDS = ["sfbc", "dac", "bdpo", "cdpo"];
@@ -54,19 +50,4 @@ test("the exact CDPO update has the probabilities that Eq. (118) gives for four 
   assertClose(anchor, [0.226563, 0.107021, 0.615863, 0.050553]);
   assertClose(constrainedUpdate(uniform, values, 0.5), [0.178134, 0.116093, 0.619669, 0.086105]);
   assertClose(constrainedUpdate(anchor, values, 0.5), [0.128904, 0.042678, 0.812899, 0.015518]);
-});
-
-test("the four notebooks run at smoke scale, Hopper included, and write their figures with no verdict", async (t) => {
-  const out = scratchFolder(t);
-  const { code, stderr } = await runCommand(["run", ...IDS, "--scale", "smoke", "--out", out], {
-    workspace: packageRoot,
-  });
-  assert.equal(code, 0, stderr);
-  const own = { sfbc: "car-actions.svg", dac: "bandits.svg", bdpo: "values.svg", cdpo: "bandit.svg" };
-  for (const id of IDS) {
-    const figures = join(out, "figures", id);
-    for (const name of [own[id], "hopper.svg", "benchmark.csv"])
-      assert.ok(filesUnder(figures).includes(name), `${id}: ${name}`);
-    assert.doesNotMatch(readFileSync(join(figures, "verdicts.csv"), "utf8"), /,(supported|contradicted|inconclusive),/);
-  }
 });

@@ -1,5 +1,5 @@
 // `paper` scale on the simulators that need their own Python. They are large, and one clashes with the pinned MuJoCo, so
-// `npm test` leaves them out. docs/guided.md says how to run this.
+// the usual tests leave them out. docs/guided.md says how to run this.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";

@@ -1,0 +1,26 @@
+// Every paper's notebook at smoke scale, in the real kernel. UTE's is among the usual tests.
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { PAPERS } from "../../lib/papers/registry";
+import { packageRoot } from "../../lib/support/paths";
+import { temporaryFolder } from "../datasets/helpers";
+import { filesUnder, runCommand } from "../support/command";
+
+/** Shared, because papers share runs. */
+const out = temporaryFolder();
+const figuresIn = (root, id) => filesUnder(join(root, "figures", id)).filter((name) => name.endsWith(".svg"));
+
+for (const { id } of PAPERS.filter((paper) => paper.id !== "ute")) {
+  test(`${id}'s notebook runs at smoke scale, and writes the committed figures' likes with no verdict`, async () => {
+    const { code, stderr } = await runCommand(["run", id, "--scale", "smoke", "--out", out], {
+      workspace: packageRoot,
+    });
+    assert.equal(code, 0, stderr);
+    const [drawn, committed] = [out, packageRoot].map((root) => figuresIn(root, id));
+    assert.ok(drawn.length > 0 && drawn.every((name) => committed.includes(name)), `${drawn} among ${committed}`);
+    const verdicts = readFileSync(join(out, "figures", id, "verdicts.csv"), "utf8");
+    assert.doesNotMatch(verdicts, /,(supported|contradicted|inconclusive),/);
+  });
+}
