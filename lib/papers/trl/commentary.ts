@@ -13,7 +13,7 @@ export function grid(results: Results): string {
   const error = (weight: number): string => averageOf(errors(results, "grid", withWeight(weight)));
   return (
     `Without distance weighting TRL is off by ${error(0)} moves, and with λ = 2 by ${error(2)}, where no way is longer than 55. ` +
-    `Acting greedily then arrives between ${rate(withWeight(2))} of the pairs. The best of all is ${best}, with ${rate(best)}.`
+    `Acting greedily then arrives for ${rate(withWeight(2))} of the pairs. The best of all is ${best}, with ${rate(best)}.`
   );
 }
 
