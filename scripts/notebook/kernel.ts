@@ -85,12 +85,9 @@ function reportFailures(file: string): void {
     process.kill(process.pid, "SIGKILL");
   };
   report({});
-  let isClosed = false;
-  process.on("unhandledRejection", (reason) => {
-    // tslab awaits none of its sends, and may still be answering a message when it closes its sockets.
-    if (isClosed && (reason as Error | undefined)?.message === "Socket is closed") return;
+  const onRejection = (reason: unknown): void =>
     fail(`A promise that nothing awaited was rejected: ${inspect(reason)}`);
-  });
+  process.on("unhandledRejection", onRejection);
   process.on("uncaughtException", (error) => fail(`A callback threw: ${inspect(error)}`));
 
   const handler = tslab.JupyterHandlerImpl.prototype;
@@ -111,7 +108,11 @@ function reportFailures(file: string): void {
   };
   // With its sockets closed, the kernel lives exactly as long as the work that cells left running.
   handler.close = function () {
-    isClosed = true;
+    // tslab awaits none of its sends, and closing rejects those that are under way. Its own listener would print that.
+    process.removeAllListeners("unhandledRejection");
+    process.on("unhandledRejection", (reason) => {
+      if ((reason as Error | undefined)?.message !== "Socket is closed") onRejection(reason);
+    });
     close.call(this);
     const late = (text: string | Uint8Array): boolean => {
       fail(`Output came after the last cell had ended, so an await is missing: ${Buffer.from(text).toString()}`);

@@ -101,7 +101,7 @@ export const claims: readonly Claim[] = [
       ),
     ];
   }),
-  standIn("C4", "Sharing a probe cuts the noise of the weights", "Figure 7", (results) => {
+  standIn("C4", "Sharing a probe at least halves the variance of the weights' density term", "Figure 7", (results) => {
     const [independent, shared] = ["independentVariance", "sharedVariance"].map((metric) =>
       regrets(results, "bowl-17", withSamples(FLAG, 8), metric),
     );

@@ -40,7 +40,7 @@ function exactArm(scale: Scale, label: string, task: string, settings: Settings)
     task,
     settings: { ...settings, ...SAMPLERS[label] },
     seeds: seedsAt(scale),
-    coreSeconds: scale === "smoke" ? 1 : 6,
+    coreSeconds: scale === "smoke" ? 1 : task === "multi-goal" ? 30 : 8,
   };
 }
 
@@ -106,7 +106,7 @@ function onlineArms(scale: Scale, task: string, published: Settings = {}): Arm[]
     label: FLAG,
     method: "flag",
     settings: { ...own, alsoScore: [BEST_OF_32] },
-    coreSeconds: { smoke: 2, laptop: 45, paper: 3600 * 500 }[scale],
+    coreSeconds: { smoke: 2, laptop: 115, paper: 3600 * 500 }[scale],
   };
   const sac =
     scale === "paper"

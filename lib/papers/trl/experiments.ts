@@ -177,7 +177,7 @@ export function experiments(scale: Scale): Experiment[] {
     {
       id: "pointmaze",
       title: "Table 2's point maze, on regenerated data",
-      arms: standardArms(scale, "pointmaze-large", maze, settings, scale === "smoke" ? 2 : 35),
+      arms: standardArms(scale, "pointmaze-large", maze, settings, scale === "smoke" ? 2 : 70),
     },
   ];
 }

@@ -123,7 +123,7 @@ function ogbenchArms(name: string, task: number): Arm[] {
 
 function cubeArms(scale: Scale): Arm[] {
   if (scale === "paper") return ogbenchArms("cube-double", 2);
-  const common = { ...PLANAR_CUBE, seeds: seedsAt(scale), coreSeconds: scale === "smoke" ? 1 : 10 };
+  const common = { ...PLANAR_CUBE, seeds: seedsAt(scale), coreSeconds: scale === "smoke" ? 1 : 25 };
   const settings = { ...cubeSettings(scale, 128), flowSteps: scale === "smoke" ? 1 : 5 };
   return [
     { ...common, label: VGF, method: "vgf", settings: { ...settings, ...ALSO_SCORED } },
