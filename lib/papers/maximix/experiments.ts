@@ -56,7 +56,7 @@ function mixtureArm(scale: Scale, task: string, steps: number, components: numbe
 function downstreamArms(scale: Scale, mixture: Arm, learner: "ppo" | "dqn" = "ppo"): Record<string, Arm> {
   const budget = {
     smoke: { steps: 8, batchSize: 4, hidden: [4], evaluateEvery: 4, evaluationEpisodes: 1 },
-    laptop: { steps: 51_200, evaluateEvery: 10_240, evaluationEpisodes: 3 },
+    laptop: { steps: mixture.task.includes("Swimmer") ? 30_720 : 51_200, evaluateEvery: 10_240, evaluationEpisodes: 3 },
     paper: { steps: 1e7, evaluateEvery: 250_000 },
   }[scale] as Settings;
   const ofDqn = {
