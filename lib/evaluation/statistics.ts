@@ -1,5 +1,8 @@
 import tQuantile from "@stdlib/stats-base-dists-t-quantile";
 import { InputError } from "../support/errors";
+import { mean } from "../support/numbers";
+
+export { entropy, mean } from "../support/numbers";
 
 /** Numbers, usually one a seed. Nothing here drops a NaN: it reaches the result. */
 export type Sample = ArrayLike<number>;
@@ -19,13 +22,6 @@ function sum(values: Sample, term: (value: number, index: number) => number): nu
   let total = 0;
   for (let index = 0; index < values.length; index++) total += term(values[index], index);
   return total;
-}
-
-/** NaN for an empty sample. */
-export function mean(values: Sample): number {
-  const rough = sum(values, (value) => value) / values.length;
-  // The second pass removes rounding, so that equal values have exactly zero variance.
-  return Number.isFinite(rough) ? rough + sum(values, (value) => value - rough) / values.length : rough;
 }
 
 /** With n − 1 in the denominator; NaN for fewer than two values. */
@@ -98,15 +94,6 @@ export function spearman(xs: Sample, ys: Sample): number {
   const [x, y] = [xs, ys].map((values) => ranks(values).map((rank) => rank - middle));
   const dot = (left: Sample, right: Sample): number => sum(left, (value, index) => value * right[index]);
   return dot(x, y) / Math.sqrt(dot(x, x) * dot(y, y));
-}
-
-/** Shannon entropy in nats of a histogram of counts or weights. NaN when it is empty. */
-export function entropy(counts: Sample): number {
-  const negative = Array.from(counts).find((count) => count < 0);
-  if (negative !== undefined) throw new InputError(`A histogram's counts cannot be negative, but one is ${negative}.`);
-  const total = sum(counts, (count) => count);
-  if (total === 0) return NaN;
-  return sum(counts, (count) => (count === 0 ? 0 : -(count / total) * Math.log(count / total)));
 }
 
 /** The mean without the lowest and the highest ⌊n / 4⌋ values. */

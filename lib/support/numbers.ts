@@ -1,3 +1,5 @@
+import { InputError } from "./errors";
+
 export function clamp(value: number, least: number, most: number): number {
   return Math.max(least, Math.min(most, value));
 }
@@ -48,4 +50,20 @@ export function median(values: readonly number[]): number {
 export function logSumExp(values: readonly number[]): number {
   const largest = Math.max(...values);
   return largest === -Infinity ? largest : largest + Math.log(sum(values.map((value) => Math.exp(value - largest))));
+}
+
+/** NaN for an empty sample. */
+export function mean(values: ArrayLike<number>): number {
+  const rough = sum(values) / values.length;
+  // The second pass removes rounding, so that equal values have exactly zero variance.
+  return Number.isFinite(rough) ? rough + sum(Array.from(values, (value) => value - rough)) / values.length : rough;
+}
+
+/** Shannon entropy in nats of a histogram of counts or weights. NaN when it is empty. */
+export function entropy(counts: ArrayLike<number>): number {
+  const negative = Array.from(counts).find((count) => count < 0);
+  if (negative !== undefined) throw new InputError(`A histogram's counts cannot be negative, but one is ${negative}.`);
+  const total = sum(counts);
+  if (total === 0) return NaN;
+  return sum(Array.from(counts, (count) => (count === 0 ? 0 : -(count / total) * Math.log(count / total))));
 }

@@ -6,7 +6,7 @@ import { meanFlowErrors } from "../../lib/algorithms/dfp/methods";
 import { topKActor } from "../../lib/algorithms/dfp/top-k";
 import { gradient, valueAndGradient } from "../../lib/tensor/autodiff";
 import { jit } from "../../lib/tensor/jit";
-import { ndarray, zeros } from "../../lib/tensor/ndarray";
+import { ndarray } from "../../lib/tensor/ndarray";
 import { Random } from "../../lib/tensor/random";
 import { assertClose } from "../support/numeric";
 import { compiledAndEager } from "./baselines";

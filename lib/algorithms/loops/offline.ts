@@ -195,7 +195,7 @@ export function offlineMethod<S extends OfflineSettings & Settings>(
       return withSource(id, context, { ...description, check }, async ({ env, spec, dataset }) => {
         const tasks: { -readonly [Role in keyof Tasks]: Env } = { scoring: env };
         const close = async (): Promise<void> =>
-          void (await Promise.all(Object.values(tasks).map((task) => task?.close())));
+          void (await Promise.all(Object.values(tasks).map(async (task) => task?.close())));
         try {
           if (settings.biasTask !== null) tasks.bias = await makeEnv(settings.biasTask);
           if (tasks.bias) requireSameSpaces(spec, tasks.bias.spec, "biasTask");

@@ -1,12 +1,11 @@
 // Algorithm 2: SAC's update with a mixture for its actor, a fixed temperature of 1, and no reward.
 import * as tf from "@tensorflow/tfjs";
 import type { Env, EnvSpec } from "../../envs/env";
-import { entropy, mean } from "../../evaluation/statistics";
 import { gumbelNoise } from "../../nn/distributions";
 import { Learner } from "../../nn/learner";
 import { compose, type Network } from "../../nn/network";
 import { InputError } from "../../support/errors";
-import { euclidean, range, toDecimals } from "../../support/numbers";
+import { entropy, euclidean, mean, range, toDecimals } from "../../support/numbers";
 import { together } from "../../support/resumable";
 import { jit } from "../../tensor/jit";
 import { ndarray, type NdArray } from "../../tensor/ndarray";

@@ -1,7 +1,6 @@
 // Algorithm 1 of Habib, Grytskyy and Moreno-Bote (2025): a mixture of high entropy, whose components have little.
 import { ROOM_START, type RoomMove, roomMoves } from "../../envs/rooms";
-import { entropy, mean } from "../../evaluation/statistics";
-import { logSumExp, range, sum, toDecimals } from "../../support/numbers";
+import { entropy, logSumExp, mean, range, sum, toDecimals } from "../../support/numbers";
 import { plain } from "../../support/resumable";
 import type { Random } from "../../tensor/random";
 import { studyMethod } from "../loops/study";
