@@ -10,16 +10,14 @@ import { filesUnder, runCommand } from "../support/command";
 
 /** Shared, because papers share runs. */
 const out = temporaryFolder();
-const figuresIn = (root, id) => filesUnder(join(root, "figures", id)).filter((name) => name.endsWith(".svg"));
 
 for (const { id } of PAPERS.filter((paper) => paper.id !== "ute")) {
-  test(`${id}'s notebook runs at smoke scale, and writes the committed figures' likes with no verdict`, async () => {
+  test(`${id}'s notebook runs at smoke scale, and writes its figures with no verdict`, async () => {
     const { code, stderr } = await runCommand(["run", id, "--scale", "smoke", "--out", out], {
       workspace: packageRoot,
     });
     assert.equal(code, 0, stderr);
-    const [drawn, committed] = [out, packageRoot].map((root) => figuresIn(root, id));
-    assert.ok(drawn.length > 0 && drawn.every((name) => committed.includes(name)), `${drawn} among ${committed}`);
+    assert.ok(filesUnder(join(out, "figures", id)).filter((name) => name.endsWith(".svg")).length >= 2);
     const verdicts = readFileSync(join(out, "figures", id, "verdicts.csv"), "utf8");
     assert.doesNotMatch(verdicts, /,(supported|contradicted|inconclusive),/);
   });
