@@ -58,14 +58,15 @@ test("every native task continues from a saved state in a fresh copy", async () 
     assert.deepEqual([(await env.reset(7)).observation.length], env.spec.observation.shape);
     const random = Random.fromSeed(1);
     const actions = Array.from(
-      { length: env.spec.timeLimit },
+      { length: env.spec.timeLimit ?? 20 },
       () => random.integer(2) / (env.spec.action.kind === "discrete" ? 1 : 2),
     );
-    await play(env, actions.slice(0, 5));
+    const pause = Math.min(5, actions.length - 1);
+    await play(env, actions.slice(0, pause));
     await copy.restore(JSON.parse(JSON.stringify(await env.save())));
-    const rest = await play(copy, actions.slice(5));
-    assert.deepEqual(rest, await play(env, actions.slice(5)));
-    assert.ok(rest.at(-1).truncated || rest.at(-1).terminated);
+    const rest = await play(copy, actions.slice(pause));
+    assert.deepEqual(rest, await play(env, actions.slice(pause)));
+    assert.equal(rest.at(-1).truncated || rest.at(-1).terminated, env.spec.timeLimit !== undefined, id);
   }
 });
 

@@ -15,6 +15,7 @@ import { assertClose, eagerly } from "../support/numeric";
 
 const DEFINITIONS = {
   relu: (x) => Math.max(0, x),
+  "leaky-relu": (x) => Math.max(0.2 * x, x),
   tanh: Math.tanh,
   elu: (x) => (x > 0 ? x : Math.expm1(x)),
   silu: (x) => x / (1 + Math.exp(-x)),

@@ -5,7 +5,7 @@ import { designOf, paperNamed } from "../../lib/papers/results";
 import { openStudy } from "../../lib/papers/study";
 import { tuningScores } from "../../lib/papers/tuning";
 
-const IDS = ["td-flow", "compplan", "infom", "trl", "vgf", "dfp", "flag", "taac"];
+const IDS = ["td-flow", "compplan", "infom", "trl", "vgf", "dfp", "flag", "taac", "gsp"];
 
 test("every arm of every scale has valid settings", async () => {
   for (const id of IDS) {
