@@ -5,7 +5,7 @@ import { minimise, trainable } from "../nn/adam";
 import { mlp } from "../nn/mlp";
 import { plain, together } from "../support/resumable";
 import { jit } from "../tensor/jit";
-import { offPolicyAgent, type OffPolicyLearner } from "./loops/off-policy";
+import { offPolicyAgent, type OffPolicyLearner, shortWarmUp } from "./loops/off-policy";
 import { onlineMethod } from "./loops/online";
 import type { Method } from "./method";
 import { SAC_SETTINGS, sacLearner, sacPolicies } from "./sac";
@@ -96,5 +96,5 @@ export const diayn: Method = onlineMethod<DiaynSettings>({
       };
     };
   },
-  rehearsal: (settings) => ({ ...settings, learningStarts: Math.min(settings.learningStarts, 50) }),
+  rehearsal: shortWarmUp,
 });

@@ -9,20 +9,12 @@ import { ndarray, type NdArray, type NdData } from "../../tensor/ndarray";
 import { rowOf, stackRows } from "../../tensor/rows";
 import { dqnLearner } from "../dqn";
 import { epsilonAt } from "../exploration";
-import { offPolicyAgent, type OffPolicyLearner } from "../loops/off-policy";
+import { offPolicyAgent, type OffPolicyLearner, shortWarmUp } from "../loops/off-policy";
 import { onlineMethod } from "../loops/online";
 import { networkPolicies } from "../loops/policies";
 import type { Method, Parents } from "../method";
 import { discreteCount, vectorSize } from "../spaces";
-import {
-  LEARNER_SETTINGS,
-  type LearnerSettings,
-  MODEL_PARENT,
-  modelParent,
-  recording,
-  scaledValues,
-  shortWarmUp,
-} from "./learning";
+import { LEARNER_SETTINGS, type LearnerSettings, MODEL_PARENT, modelParent, recording, scaledValues } from "./learning";
 import { type FrozenModels, openModels } from "./models";
 
 interface OptionValues extends FrozenModels {

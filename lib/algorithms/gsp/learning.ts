@@ -53,11 +53,6 @@ export function modelParent(parents: Parents, { discount }: LearnerSettings, env
   return requiredParent(parents, "models", env, { methods: ["gsp-models"], settings: { discount } });
 }
 
-export const shortWarmUp = <S extends LearnerSettings>(settings: S): S => ({
-  ...settings,
-  learningStarts: Math.min(settings.learningStarts, 50),
-});
-
 const CURVE_POINTS = 40;
 
 /** Adds the curve `rewardRate`, the reward for each step of training, and the value maps. */

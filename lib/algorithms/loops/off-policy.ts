@@ -24,6 +24,11 @@ export const OFF_POLICY_SETTINGS = {
 };
 export type OffPolicySettings = ValuesOf<typeof OFF_POLICY_SETTINGS>;
 
+/** A rehearsal that reaches its first updates without playing the whole warm-up. */
+export function shortWarmUp<S extends Pick<OffPolicySettings, "learningStarts">>(settings: S): S {
+  return { ...settings, learningStarts: Math.min(settings.learningStarts, 50) };
+}
+
 export function isTimeToUpdate(settings: OffPolicySettings, { ended }: Experience, clock: Clock): boolean {
   if (clock.step <= settings.learningStarts) return false;
   if (settings.updateUnit === "steps") return clock.step % settings.updateEvery === 0;

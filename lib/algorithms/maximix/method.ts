@@ -18,6 +18,7 @@ import {
   offPolicyAgent,
   type OffPolicyLearner,
   type TracedTransitions,
+  shortWarmUp,
 } from "../loops/off-policy";
 import { onlineMethod } from "../loops/online";
 import { inTaskUnits, type PolicyMaker } from "../loops/policies";
@@ -202,5 +203,5 @@ export const maximix: Method = onlineMethod<MaximixSettings>({
     };
   },
   policies: mixturePolicies,
-  rehearsal: (settings) => ({ ...settings, learningStarts: Math.min(settings.learningStarts, 50) }),
+  rehearsal: shortWarmUp,
 });

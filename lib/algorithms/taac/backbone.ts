@@ -5,6 +5,7 @@ import { clamp, sum } from "../../support/numbers";
 import { plain, together } from "../../support/resumable";
 import type { Resumable } from "../../support/snapshot";
 import { ndarray, type NdArray, type NdData } from "../../tensor/ndarray";
+import { shortWarmUp } from "../loops/off-policy";
 import { type OnlineAgent, type OnlineDefinition, onlineMethod } from "../loops/online";
 import type { Method, Settings } from "../method";
 import { SAC_SETTINGS, type SacSettings } from "../sac";
@@ -101,6 +102,6 @@ export function repeatingMethod<S extends BackboneSettings & Settings>(
       const [agent, { coverage }] = [definition.agent(context, env), context.settings];
       return coverage.length === 0 ? agent : countingVisits(agent, coverage, env);
     },
-    rehearsal: (settings) => ({ ...settings, learningStarts: Math.min(settings.learningStarts, 50) }),
+    rehearsal: shortWarmUp,
   });
 }

@@ -40,7 +40,7 @@ import {
   repeatingMethod,
   rewardNormaliser,
 } from "./backbone";
-import { temperaturesOf } from "./update";
+import { temperaturesOf, choosingWeights } from "./update";
 
 function normalisingAgent(
   context: TrainingContext<BackboneSettings>,
@@ -178,10 +178,7 @@ function krepLearner(settings: KrepSettings, env: EnvSpec, random: Random): OffP
       ],
     });
   });
-  const weights = (): Weights => {
-    const { actor, critics, logTemperature } = learner.state;
-    return { actor: actor.parameters, critics: critics.parameters, logTemperature: logTemperature.parameters };
-  };
+  const weights = (): Weights => choosingWeights(learner.state);
   return {
     ...together({ learner, exploration, noise }),
     actionSize: size + 1,

@@ -14,7 +14,15 @@ import type { Method, Outcome, Policy, Weights } from "../method";
 import { lesserValue, sacInitialState, sacNetworks, type SacNetworks } from "../sac";
 import { asBatch, continuousSize, vectorSize } from "../spaces";
 import { asSac, repeatingMethod } from "./backbone";
-import { switchLogit, TAAC_SETTINGS, type TaacDraws, type TaacSettings, taacUpdate, temperaturesOf } from "./update";
+import {
+  switchLogit,
+  TAAC_SETTINGS,
+  type TaacDraws,
+  type TaacSettings,
+  taacUpdate,
+  temperaturesOf,
+  choosingWeights,
+} from "./update";
 import { type Choice, uniformRaw, windowAgent, type WindowLearner, type Windows } from "./windows";
 
 /** The actor sees a⁻, and the critics do not. */
@@ -100,10 +108,7 @@ function taacLearner(settings: TaacSettings, env: EnvSpec, choose: Chooser, rand
     taacUpdate(settings, networks, state, windows, draws),
   );
   const rows = settings.batchSize * settings.reach;
-  const weights = (): Weights => {
-    const { actor, critics, logTemperature } = learner.state;
-    return { actor: actor.parameters, critics: critics.parameters, logTemperature: logTemperature.parameters };
-  };
+  const weights = (): Weights => choosingWeights(learner.state);
   return {
     ...together({ learner, exploration, noise }),
     choose: (observation, previous, clock) =>

@@ -5,6 +5,7 @@ import type { Updated } from "../../nn/learner";
 import { stopGradient } from "../../tensor/autodiff";
 import type { Traced } from "../../tensor/tree";
 import { valueLoss } from "../critics";
+import type { Weights } from "../method";
 import { lesserValue, type SacNetworks, type SacState, sacStep, sampleAction } from "../sac";
 import { choice, flag, type ValuesOf } from "../settings";
 import { actionEntropyTarget, BACKBONE_SETTINGS, CHOICE_SETTINGS, choiceEntropyTarget } from "./backbone";
@@ -32,6 +33,11 @@ export type TaacSettings = ValuesOf<typeof TAAC_SETTINGS>;
 export function temperaturesOf(logTemperature: tf.Tensor): Record<"acting" | "choosing", tf.Tensor> {
   const [acting, choosing] = tf.unstack(tf.exp(logTemperature));
   return { acting, choosing: tf.maximum(choosing, 1e-10) };
+}
+
+/** All that a policy needs whose discrete choice is a softmax of the critics' values. */
+export function choosingWeights({ actor, critics, logTemperature }: SacState): Weights {
+  return { actor: actor.parameters, critics: critics.parameters, logTemperature: logTemperature.parameters };
 }
 
 /** The logit of β₁, Eq. (13): the switch is a softmax over two values, and needs no network. */
