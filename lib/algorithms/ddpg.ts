@@ -36,7 +36,7 @@ export const DDPG_UPDATE_SETTINGS = {
   targetNoise: real(0, "Standard deviation of the noise on the target action", 0),
   targetNoiseClip: real(0.5, "Limit of that noise", 0),
 };
-export type DdpgUpdateSettings = ValuesOf<typeof DDPG_UPDATE_SETTINGS>;
+export type DdpgUpdateSettings = ValuesOf<typeof DDPG_UPDATE_SETTINGS> & { readonly actorRate?: number };
 
 /** As TD3's repository has them. */
 export const TD3_UPDATE_SETTINGS = {
@@ -117,7 +117,7 @@ export function ddpgUpdate(
   const diagnostics = { criticLoss: critic.loss, criticGradient: critic.gradientNorm };
   if (actorLoss === null) return { state: { ...state, critics: critic.next }, diagnostics };
 
-  const actor = minimise(state.actor, adam, (parameters) => {
+  const actor = minimise(state.actor, { learningRate: settings.actorRate ?? settings.learningRate }, (parameters) => {
     const action = networks.actor.apply(parameters, batch.observation);
     const [value] = tf.unstack(
       networks.critics.apply(critic.next.parameters, { observation: batch.observation, action }),

@@ -100,8 +100,8 @@ export interface Training extends Resumable {
 export interface Policy {
   /** Call at the start of each episode, with its goal if the task sets one. A policy may be holding an action. */
   reset(goal?: Observation): void;
-  /** One action a step, in the task's own units. */
-  act(observation: Observation): Action;
+  /** One action a step, in the task's own units. `elapsed` is the last step's `info.interval`, if the task reports one. */
+  act(observation: Observation, elapsed?: number): Action;
 }
 
 export interface Method<S extends Settings = Settings> {

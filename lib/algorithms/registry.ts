@@ -11,6 +11,7 @@ import { dar } from "./dar";
 import { ddpg, td3 } from "./ddpg";
 import { dfp, mvp } from "./dfp/methods";
 import { dfpTiming } from "./dfp/timing";
+import { dhmbpo } from "./dhmbpo/method";
 import { diayn } from "./diayn";
 import { diffusionQl } from "./diffusion-ql";
 import { bootstrappedDqn, ddqn } from "./dqn";
@@ -37,6 +38,9 @@ import { rebrac } from "./rebrac";
 import { rewardModel } from "./reward-model";
 import { sac } from "./sac";
 import { sfbc } from "./sfbc/agent";
+import { smdpDqn } from "./smdp-ode/dqn-method";
+import { smdpModel } from "./smdp-ode/model-method";
+import { smdpMpc } from "./smdp-ode/mpc-method";
 import { sacEz, sacKrep, sacNrep } from "./taac/holding";
 import { taac } from "./taac/method";
 import { sacHybrid, sacNtd } from "./taac/retracing";
@@ -63,6 +67,7 @@ export const METHODS: readonly Method[] = [
   ...[taac, sacNrep, sacEz, sacKrep, sacNtd, sacHybrid],
   ...[gspModels, gsp, dyno],
   ...[maximix, diayn, tokenPpo, tokenDqn],
+  ...[smdpModel, smdpDqn, smdpMpc, dhmbpo],
   maximixTable,
   trlTable,
   dfpTiming,

@@ -2,6 +2,7 @@ import type { Snapshot } from "../support/snapshot";
 import { Random, type SavedRandom } from "../tensor/random";
 import { checkAction, checkResetOptions, checkRunning, checkSavedBy, checkSeed, type Phase } from "./checks";
 import type { Action, Env, EnvSpec, Observation, Reset, ResetOptions, Step } from "./env";
+import type { TimedTask } from "./timed/task";
 
 /** The rules of a task written in TypeScript. They never change a state that they were given. */
 export interface Dynamics<State extends Snapshot> {
@@ -12,12 +13,16 @@ export interface Dynamics<State extends Snapshot> {
   step(state: State, action: Action, random: Random): Move<State>;
   observe(state: State): Observation;
   goal?(state: State): Observation;
+  /** Set by `timedDynamics`. */
+  readonly timed?: TimedTask;
 }
 
 export interface Move<State> {
   readonly state: State;
   readonly reward: number;
   readonly terminated: boolean;
+  /** For a task whose clock does not count steps. */
+  readonly isOutOfTime?: boolean;
   readonly info?: Step["info"];
 }
 
@@ -61,10 +66,14 @@ export class NativeEnv<State extends Snapshot> implements Env {
   step(action: Action): Step {
     checkRunning(this.spec, this.currentPhase);
     checkAction(this.spec, action);
-    const { state, reward, terminated, info } = this.dynamics.step(this.state as State, action, this.random);
+    const { state, reward, terminated, isOutOfTime, info } = this.dynamics.step(
+      this.state as State,
+      action,
+      this.random,
+    );
     this.state = state;
     this.steps++;
-    const truncated = !terminated && this.steps === this.spec.timeLimit;
+    const truncated = !terminated && (isOutOfTime === true || this.steps === this.spec.timeLimit);
     if (terminated || truncated) this.currentPhase = "ended";
     return { observation: this.dynamics.observe(state), reward, terminated, truncated, info };
   }

@@ -17,7 +17,13 @@ import { type Dynamics, NativeEnv } from "./native";
 import { PINBALL_TASKS } from "./pinball/tasks";
 import { planarCubes } from "./planar-cubes";
 import { runnerDynamics } from "./runner";
+import { timedAcrobot } from "./timed/acrobot";
+import { hiv } from "./timed/hiv";
+import { timedDynamics, type TimedTask } from "./timed/task";
+import { windyGrid } from "./timed/windy-grid";
 import { NativeVectorEnv } from "./vector";
+
+const TIMED_TASKS = [windyGrid(), timedAcrobot(false), timedAcrobot(true), hiv(false), hiv(true)];
 
 const nativeTasks = new Map<string, () => NativeEnv<Snapshot>>([
   ["lava-cliff", () => lavaEnv("lava-cliff")],
@@ -36,6 +42,7 @@ const nativeTasks = new Map<string, () => NativeEnv<Snapshot>>([
   ...[...BANDIT_TASKS, ...PINBALL_TASKS].map(
     (dynamics) => [dynamics.spec.id, () => new NativeEnv<Snapshot>(dynamics)] as const,
   ),
+  ...TIMED_TASKS.map((task) => [task.id, () => new NativeEnv(timedDynamics(task))] as const),
   ...[...KNOWN_TASKS].map(([id, { dynamics }]) => [id, () => new NativeEnv(dynamics)] as const),
 ]);
 
@@ -51,6 +58,16 @@ export function registerTask<State extends Snapshot>(dynamics: Dynamics<State>):
     throw new InputError(`The task id "${id}" is taken. Choose another.`);
   }
   ownTasks.set(id, dynamics);
+}
+
+/** A semi-Markov task whose rules are known, the user's own included. */
+export function timedTaskNamed(id: string): TimedTask {
+  const task = TIMED_TASKS.find((known) => known.id === id) ?? ownTasks.get(id)?.timed;
+  if (task) return task;
+  const known = TIMED_TASKS.map((each) => each.id).join(", ");
+  throw new InputError(
+    `This method needs a semi-Markov task whose rules it knows: ${known}, or your own from timedDynamics.`,
+  );
 }
 
 /** The native tasks, and an example from each Python suite. */

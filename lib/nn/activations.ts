@@ -28,23 +28,22 @@ export const ACTIVATIONS = {
 
 export type ActivationName = keyof typeof ACTIVATIONS;
 
-const LAYER_NORM_EPSILON = 1e-6;
-
 const rowMean = (x: tf.Tensor): tf.Tensor => tf.mean(x, -1, true);
 
-function standardise(x: tf.Tensor): { unit: tf.Tensor; scale: tf.Tensor } {
-  const centred = tf.sub(x, rowMean(x));
-  const scale = tf.rsqrt(tf.add(rowMean(tf.square(centred)), LAYER_NORM_EPSILON));
-  return { unit: tf.mul(centred, scale), scale };
-}
-
 /** Zero mean and unit variance along the last axis: LayerNorm before its own scale and bias. */
-export const normalise: (x: tf.Tensor) => tf.Tensor = withPullback(
-  (x) => standardise(x).unit,
-  (x, cotangent) => {
-    // Normalising forgets shifts along the ones vector and along its own result, so both leave the gradient.
-    const { unit, scale } = standardise(x);
-    const along = tf.mul(unit, rowMean(tf.mul(cotangent, unit)));
-    return tf.mul(tf.sub(tf.sub(cotangent, rowMean(cotangent)), along), scale);
-  },
-);
+export function normalise(input: tf.Tensor, epsilon: number = 1e-6): tf.Tensor {
+  function standardise(x: tf.Tensor): { unit: tf.Tensor; scale: tf.Tensor } {
+    const centred = tf.sub(x, rowMean(x));
+    const scale = tf.rsqrt(tf.add(rowMean(tf.square(centred)), epsilon));
+    return { unit: tf.mul(centred, scale), scale };
+  }
+  return withPullback(
+    (x) => standardise(x).unit,
+    (x, cotangent) => {
+      // Normalising forgets shifts along the ones vector and along its own result, so both leave the gradient.
+      const { unit, scale } = standardise(x);
+      const along = tf.mul(unit, rowMean(tf.mul(cotangent, unit)));
+      return tf.mul(tf.sub(tf.sub(cotangent, rowMean(cotangent)), along), scale);
+    },
+  )(input);
+}

@@ -26,8 +26,8 @@ export interface AdamOptions {
   readonly beta1?: number;
   readonly beta2?: number | tf.Tensor;
   readonly epsilon?: number;
-  /** Decoupled weight decay, which makes this AdamW (Loshchilov and Hutter, 2019). */
-  readonly weightDecay?: number;
+  /** Decoupled weight decay, which makes this AdamW (Loshchilov and Hutter, 2019). A tensor gives each entry its own. */
+  readonly weightDecay?: number | tf.Tensor;
   /** Clamps each entry of the gradient to ± this. */
   readonly clipEntries?: number | null;
   /** Scales the gradient down to this Euclidean norm. */

@@ -18,6 +18,8 @@ export interface Network<Input = tf.Tensor, Output = tf.Tensor> {
   forward(blocks: readonly tf.Tensor[], input: Input): Output;
   initialise(random: Random): NdArray;
   apply(parameters: tf.Tensor, input: Input): Output;
+  /** For many calls with the same parameters, whose gradients are then added up before they are joined. */
+  bind(parameters: tf.Tensor): (input: Input) => Output;
 }
 
 export function network<Input = tf.Tensor, Output = tf.Tensor>(
@@ -26,6 +28,11 @@ export function network<Input = tf.Tensor, Output = tf.Tensor>(
 ): Network<Input, Output> {
   const sizes = blocks.map(({ shape }) => sizeOf(shape));
   const total = sizes.reduce((sum, size) => sum + size, 0);
+  function bind(parameters: tf.Tensor): (input: Input) => Output {
+    if (parameters.size !== total) throw new Error(`This network has ${total} parameters, but got ${parameters.size}.`);
+    const parts = tf.split(parameters, sizes).map((part, index) => tf.reshape(part, [...blocks[index].shape]));
+    return (input) => forward(parts, input);
+  }
   return {
     blocks,
     forward,
@@ -37,15 +44,8 @@ export function network<Input = tf.Tensor, Output = tf.Tensor>(
       });
       return parameters;
     },
-    apply(parameters, input) {
-      if (parameters.size !== total)
-        throw new Error(`This network has ${total} parameters, but got ${parameters.size}.`);
-      const parts = tf.split(parameters, sizes);
-      return forward(
-        parts.map((part, index) => tf.reshape(part, [...blocks[index].shape])),
-        input,
-      );
-    },
+    bind,
+    apply: (parameters, input) => bind(parameters)(input),
   };
 }
 

@@ -14,3 +14,5 @@ export * as flag from "./flag";
 export * as taac from "./taac";
 export * as gsp from "./gsp";
 export * as maximix from "./maximix";
+export * as smdpOde from "./smdp-ode";
+export * as dhmbpo from "./dhmbpo";

@@ -41,10 +41,15 @@ export const curveMean =
   ({ curves }) =>
     name in curves ? mean(curves[name].y) : NaN;
 
-/** One value a seed, of the one arm of an experiment that has this label. */
-export function measured(results: Results, experiment: string, label: string, measure: Measure): number[] {
+/** Of the one arm of an experiment that has this label. */
+export function runsLabelled(results: Results, experiment: string, label: string): readonly RunResult[] {
   const arm = results.arms(experiment).find((found) => found.arm.label === label)?.arm;
-  return results.runs(experiment, arm ? problemOf(arm) : "", label).map(measure);
+  return results.runs(experiment, arm ? problemOf(arm) : "", label);
+}
+
+/** One value a seed. */
+export function measured(results: Results, experiment: string, label: string, measure: Measure): number[] {
+  return runsLabelled(results, experiment, label).map(measure);
 }
 
 /** "Mean and 95% interval over 20 seeds" */

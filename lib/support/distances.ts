@@ -1,17 +1,17 @@
 // Distances between distributions, from samples or from shares.
-import { InputError } from "../support/errors";
-import { sum } from "../support/numbers";
+import { InputError } from "./errors";
+import { euclidean, sum } from "./numbers";
 
-type Points = readonly (readonly [number, number])[];
+type Points = readonly ArrayLike<number>[];
 
 function totalDistance(a: Points, b: Points): number {
   let total = 0;
-  for (const [x, y] of a) for (const other of b) total += Math.sqrt((x - other[0]) ** 2 + (y - other[1]) ** 2);
+  for (const point of a) for (const other of b) total += euclidean(point, other);
   return total;
 }
 
 /**
- * 2 E|X − Y| − E|X − X′| − E|Y − Y′| between two samples in the plane (Székely and Rizzo, 2013). It counts each point
+ * 2 E|X − Y| − E|X − X′| − E|Y − Y′| between two samples (Székely and Rizzo, 2013). It counts each point
  * against itself, so it is never negative, and about E|X − X′| (1/n + 1/m) where the distributions are equal.
  */
 export function energyDistance(a: Points, b: Points): number {

@@ -1,18 +1,23 @@
 import * as tf from "@tensorflow/tfjs";
 import "./autodiff";
-import { compile, isLeaf, isTensor, type Leaf, type Program } from "./compiler/program";
+import { compile, isLeaf, isTensor, type JitOptions, type Leaf, type Program } from "./compiler/program";
 import { currentDevice } from "./device";
 import { isNdArray, type NdArray, sizeOf } from "./ndarray";
 import { type Host, type HostInput, mapLeaves } from "./tree";
 
+export type { JitOptions };
 export { releaseCompiled } from "./compiler/session";
 
 // Otherwise the first eager operation prints a banner about tfjs-node.
 tf.env().set("PROD", true);
 
-export interface JitOptions {
-  /** Has ONNX Runtime write each operator's time to a JSON file with this prefix, on `releaseCompiled()`. */
-  readonly profile?: string;
+let flopsSoFar = 0;
+
+/** The floating-point operations in the matrix products of the compiled functions that `work` calls. */
+export function productFlops(work: () => unknown): number {
+  const before = flopsSoFar;
+  work();
+  return flopsSoFar - before;
 }
 
 /** Collects the leaves of `tree`, and a signature that is equal for two trees only if one program serves both. */
@@ -90,8 +95,9 @@ export function jit<Args extends unknown[], Out>(
     if (compiled === undefined) {
       leaves.forEach(checkElementType);
       if (isEager) return runEagerly(fn, args) as Host<Out>;
-      programs.push((compiled = { signature, program: compile(fn, args, options.profile) }));
+      programs.push((compiled = { signature, program: compile(fn, args, options) }));
     }
+    flopsSoFar += compiled.program.flops;
     return compiled.program.run(leaves) as Host<Out>;
   };
 }

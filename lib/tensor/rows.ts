@@ -1,4 +1,5 @@
 // Batches in ordinary memory, as matrices with one item a row.
+import { range } from "../support/numbers";
 import { type NdArray, ndarray, zeros } from "./ndarray";
 
 export function rowOf({ data, shape }: NdArray, row: number): Float32Array {
@@ -71,4 +72,17 @@ export function inChunks(
     (result ??= zeros([rows, ...shape.slice(1)])).data.set(data, (first * data.length) / count);
   }
   return result as NdArray;
+}
+
+const LEAST_STD = 1e-4;
+
+/** The mean and the standard deviation of each column, the second kept away from 0. */
+export function columnMoments(rows: number, columns: number, at: (row: number, column: number) => number): NdArray[] {
+  const moments = range(columns).map((column) => {
+    let [total, squares] = [0, 0];
+    for (let row = 0; row < rows; row++) total += at(row, column);
+    for (let row = 0; row < rows; row++) squares += (at(row, column) - total / rows) ** 2;
+    return [total / rows, Math.max(LEAST_STD, Math.sqrt(squares / rows))];
+  });
+  return [0, 1].map((moment) => ndarray(moments.map((both) => both[moment])));
 }

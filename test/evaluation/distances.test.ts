@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { divergence, energyDistance, totalVariation } from "../../lib/evaluation/distances";
+import { divergence, energyDistance, totalVariation } from "../../lib/support/distances";
 import { atMost } from "../../lib/evaluation/verdict";
 import { assertClose } from "../support/numeric";
 

@@ -4,7 +4,7 @@ import type { Diagnostics } from "../../nn/learner";
 import { InputError } from "../../support/errors";
 import { plain, together } from "../../support/resumable";
 import type { Awaitable, Resumable } from "../../support/snapshot";
-import type { Method, Outcome, Settings, TrainingContext, Weights } from "../method";
+import type { Method, Outcome, Policy, Settings, TrainingContext, Weights } from "../method";
 import { batchSize, count, schemaOf, type ShapeOf, type ValuesOf } from "../settings";
 import { DATA_SETTINGS, type OfflineData, prepareData } from "./offline-data";
 import { type SourceNeeds, withSource } from "./offline-source";
@@ -29,6 +29,17 @@ export interface ModelDefinition<S extends Settings>
   extends SourceNeeds<S>, Pick<Method, "id" | "title" | "parents" | "futures"> {
   readonly settings: ShapeOf<S>;
   learner(context: TrainingContext<S>, env: EnvSpec, data: ModelData): ModelLearner;
+}
+
+export function modelPolicy(id: string): Policy {
+  return {
+    reset: () => undefined,
+    act() {
+      throw new InputError(
+        `${id} trains a model, which does not act. Give it to a planner with --parent, or to sampleFutures.`,
+      );
+    },
+  };
 }
 
 export function modelMethod<S extends ModelSettings & Settings>(definition: ModelDefinition<S>): Method {
@@ -59,14 +70,7 @@ export function modelMethod<S extends ModelSettings & Settings>(definition: Mode
           close: async () => env?.close(),
         };
       }),
-    policy: () => ({
-      reset: () => undefined,
-      act() {
-        throw new InputError(
-          `${id} trains a model, which does not act. Give it to a planner with --parent, or to sampleFutures.`,
-        );
-      },
-    }),
+    policy: () => modelPolicy(id),
   };
   return method as Method;
 }

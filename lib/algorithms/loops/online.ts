@@ -50,6 +50,10 @@ export interface Experience {
   readonly terminated: boolean;
   /** The episode is over, by termination or by its time limit. */
   readonly ended: boolean;
+  /** What the episode was reset with. It and the actions since lead the task here again. */
+  readonly episodeSeed?: number;
+  /** How long the step took, on a task that reports it. */
+  readonly interval?: number;
 }
 
 /** Continuous actions are in [−1, 1]; the loop stretches them to the task's bounds. */
@@ -59,6 +63,8 @@ export interface OnlineAgent extends Resumable {
   /** Stores the step and learns. The clock already counts it. */
   observe(experience: Experience, clock: Clock): void;
   weights(): Weights;
+  /** Learning that is too long for one call. The task waits while it is done, piece by piece, between checkpoints. */
+  readonly backlog?: { isEmpty(): boolean; work(clock: Clock): void };
   samples?(): Outcome["samples"];
   /** Further measurements of the finished agent, which may play episodes of the evaluation task. */
   measure?(env: Env, random: Random): Awaitable<Outcome>;
@@ -92,6 +98,7 @@ function train<S extends OnlineSettings & Settings>(
     step: 0,
     episode: 0,
     observation: null as Observation | null,
+    episodeSeed: 0,
     episodeReturn: 0,
     totalReturn: 0,
     /** The returns since the training curve's last point. */
@@ -100,6 +107,7 @@ function train<S extends OnlineSettings & Settings>(
     isGoodEnough: false,
   };
 
+  const isBusy = (): boolean => agent.backlog?.isEmpty() === false;
   const progress = (): number =>
     now.isGoodEnough ? 1 : Math.max(now.step / settings.steps, now.episode / (settings.episodes ?? Infinity));
 
@@ -151,12 +159,15 @@ function train<S extends OnlineSettings & Settings>(
     now.visits[state]++;
   }
 
-  async function advance(): Promise<void> {
-    const observation = now.observation ?? (await env.reset(starts.uint32())).observation;
+  /** False if the agent had no action to give. */
+  async function takeStep(): Promise<boolean> {
+    const observation = now.observation ?? (await env.reset((now.episodeSeed = starts.uint32()))).observation;
     const action = agent.act(observation, now);
     for (let axis = 0; axis < action.length; axis++) {
+      if (Number.isFinite(action[axis])) continue;
       // Weights that the last update broke show here first; reporting them ends the run as diverged.
-      if (!Number.isFinite(action[axis])) return recorder.update({ action: action[axis] });
+      recorder.update({ action: action[axis] });
+      return false;
     }
     const step = await env.step(toTaskUnits(env.spec.action, action));
     const ended = step.terminated || step.truncated;
@@ -168,8 +179,15 @@ function train<S extends OnlineSettings & Settings>(
 
     const reward = settings.clipRewards ? Math.sign(step.reward) : step.reward;
     const terminated = settings.timeLimitIsTerminal ? ended : step.terminated;
-    agent.observe({ observation, action, reward, nextObservation: step.observation, terminated, ended }, now);
-    if (settings.evaluateEvery !== null && now.step % settings.evaluateEvery === 0) {
+    const [nextObservation, episodeSeed, interval] = [step.observation, now.episodeSeed, step.info?.interval];
+    agent.observe({ observation, action, reward, nextObservation, terminated, ended, episodeSeed, interval }, now);
+    return true;
+  }
+
+  async function advance(): Promise<void> {
+    if (isBusy()) agent.backlog?.work(now);
+    else if (!(await takeStep())) return;
+    if (!isBusy() && settings.evaluateEvery !== null && now.step % settings.evaluateEvery === 0) {
       const score = await scores.meanReturn(now.step);
       recorder.curve("evaluationReturn", now.step, score);
       now.isGoodEnough = score >= (settings.stopAtReturn ?? Infinity);
@@ -180,7 +198,7 @@ function train<S extends OnlineSettings & Settings>(
     ...together({ agent, env, starts, scores, now: plain(now) }),
     env: env.spec,
     get progress() {
-      return progress();
+      return isBusy() ? Math.min(progress(), 0.999) : progress();
     },
     advance,
     weights: () => agent.weights(),

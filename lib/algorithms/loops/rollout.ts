@@ -30,14 +30,14 @@ export async function playEpisode(
   const start = await env.reset(seed, options);
   let { observation } = start;
   policy.reset(start.goal);
-  let total = 0;
+  let [total, elapsed] = [0, undefined as number | undefined];
   for (let steps = 0; steps < episodeLimit(env.spec); steps++) {
-    const action = playable(policy.act(observation));
+    const action = playable(policy.act(observation, elapsed));
     const step = await env.step(action);
     onStep?.(step, action);
     total += step.reward;
     if (step.terminated || step.truncated) break;
-    observation = step.observation;
+    [observation, elapsed] = [step.observation, step.info?.interval];
   }
   return total;
 }

@@ -1,6 +1,6 @@
 import { InputError } from "../../support/errors";
 
-const BRIDGED_ID = /^(gym|dmc|ogbench|atari|robomimic):(.*)$/s;
+const BRIDGED_ID = /^(gym|dmc|ogbench|atari|robomimic|timed):(.*)$/s;
 /** Python's spellings too: left as text, "False" would count as true. */
 const PYTHON_CONSTANTS = new Map([
   ["True", true],

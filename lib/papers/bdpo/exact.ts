@@ -1,5 +1,5 @@
 // BDPO's theory on a finite denoising chain, where every path can be listed.
-import { divergence, totalVariation } from "../../evaluation/distances";
+import { divergence, totalVariation } from "../../support/distances";
 import { range, sum } from "../../support/numbers";
 import { Random } from "../../tensor/random";
 import { expectation, randomShares, type Table, tilted } from "../offline/tabular";

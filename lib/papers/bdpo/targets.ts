@@ -2,7 +2,7 @@
 import { generatedDataset } from "../../datasets/generated";
 import type { Point } from "../../datasets/generated/bandits";
 import { EIGHT_MODES, EIGHT_MODES_STD } from "../../datasets/generated/energy-sets";
-import { energyDistance, totalVariation } from "../../evaluation/distances";
+import { energyDistance, totalVariation } from "../../support/distances";
 import { asPoints } from "../../report/plane";
 import type { RunResult } from "../../runs/result";
 import { range, softmax } from "../../support/numbers";

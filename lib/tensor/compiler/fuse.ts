@@ -5,9 +5,13 @@ import { consumersOf, liveNodes, node, type Node } from "./graph";
 import { reshape } from "./layout";
 
 /** Gets a node, its inputs as already rewritten, and the graph's consumers; returns a replacement or nothing. */
-type Rule = (old: Node, inputs: readonly Node[], users: (x: Node) => readonly Node[]) => Node | undefined;
+export type Rule = (old: Node, inputs: readonly Node[], users: (x: Node) => readonly Node[]) => Node | undefined;
 
-function rewrite(outputs: readonly Node[], rule: Rule, substitutes: ReadonlyMap<Node, Node> = new Map()): Node[] {
+export function rewrite(
+  outputs: readonly Node[],
+  rule: Rule,
+  substitutes: ReadonlyMap<Node, Node> = new Map(),
+): Node[] {
   const nodes = liveNodes(outputs);
   const consumers = consumersOf(nodes);
   for (const output of outputs) consumers.get(output)?.push(output);

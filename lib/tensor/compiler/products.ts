@@ -68,3 +68,9 @@ export function sum(source: Node, axes: readonly number[]): Node {
   const ones = constant(new Float32Array(count).fill(1), [count], "float32");
   return reshape(node("MatMul", [ones, reshape(x, [...leading, count, columns])], [...leading, columns]), shape);
 }
+
+/** The multiplications and additions of a matrix product, and 0 for any other node. */
+export function flopsOf({ op, inputs, attributes, shape }: Node): number {
+  if (!/^(Fused)?(Gemm|MatMul)$/.test(op)) return 0;
+  return 2 * sizeOf(shape) * (inputs[0].shape.at(attributes.transA ? -2 : -1) as number);
+}

@@ -1,11 +1,14 @@
 // One function compiled for one set of argument shapes.
 import * as tf from "@tensorflow/tfjs";
+import { sum } from "../../support/numbers";
 import { isNdArray, type NdArray, type NdData, sizeOf } from "../ndarray";
 import { mapLeaves } from "../tree";
 import { cast } from "./arithmetic";
 import { fuse } from "./fuse";
 import { input, liveNodes, type Node, withNewGraph } from "./graph";
 import { concat, reshape, slice } from "./layout";
+import { poolProducts } from "./pool";
+import { flopsOf } from "./products";
 import { schedule } from "./schedule";
 import { type Feed, Session } from "./session";
 import { nodeOf, tensorOf, tracing } from "./trace";
@@ -51,12 +54,21 @@ type Outputs = Record<string, { data: Float32Array }>;
 type Reader = (outputs: Outputs, leaves: readonly Leaf[]) => NdArray;
 const isReader = (value: unknown): value is Reader => typeof value === "function";
 
+export interface JitOptions {
+  /** Has ONNX Runtime write each operator's time to a JSON file with this prefix, on `releaseCompiled()`. */
+  readonly profile?: string;
+  /** For a long chain through the same small weights: each weight's gradient becomes one product over all its uses. */
+  readonly recurrent?: boolean;
+}
+
 export interface Program {
   readonly session: Session;
+  /** Of its matrix products. */
+  readonly flops: number;
   run(leaves: readonly Leaf[]): unknown;
 }
 
-export function compile(fn: (...args: never) => unknown, args: readonly unknown[], profile?: string): Program {
+export function compile(fn: (...args: never) => unknown, args: readonly unknown[], options: JitOptions = {}): Program {
   return withNewGraph(() => {
     const parameters: Node[] = [];
     const results = new Set<Node>();
@@ -90,7 +102,8 @@ export function compile(fn: (...args: never) => unknown, args: readonly unknown[
     const unpacked = new Map(
       packed.map((x, index) => [x, reshape(slice(packedInput, 0, inputOffsets[index], sizeOf(x.shape)), x.shape)]),
     );
-    const session = new Session(schedule(fuse(outputs, unpacked)), profile);
+    const fused = fuse(options.recurrent ? poolProducts(outputs) : outputs, unpacked);
+    const session = new Session(schedule(fused), options.profile);
 
     const resultOffsets = offsetsOf(smallResults);
     const readers = mapLeaves(returned, isResult, ({ value }): Reader => {
@@ -133,6 +146,6 @@ export function compile(fn: (...args: never) => unknown, args: readonly unknown[
       return mapLeaves(readers, isReader, (read) => read(all, leaves));
     }
 
-    return { session, run };
+    return { session, flops: sum(liveNodes(fused).map(flopsOf)), run };
   });
 }
