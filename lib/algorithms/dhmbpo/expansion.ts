@@ -11,7 +11,7 @@ export interface Imagination {
   predict(state: tf.Tensor, action: tf.Tensor, step: number): Prediction;
 }
 
-/** T steps: T rewards, and T + 1 of everything else. `alive` is m, which is 0 from a terminal state on. */
+/** T steps: T rewards, and T + 1 of everything else. `alive` is m, which is false from a terminal state on. */
 export interface Rollout {
   readonly states: readonly tf.Tensor[];
   readonly draws: readonly Draw[];
@@ -21,17 +21,14 @@ export interface Rollout {
 
 /** The distribution rollout and the training rollout are both this. Only the second is differentiated. */
 export function rollOut({ act, predict }: Imagination, start: tf.Tensor, steps: number): Rollout {
-  const [states, draws, alive] = [[start], [act(start, 0)], [tf.ones([start.shape[0]])]];
-  const rewards: tf.Tensor[] = [];
+  const [states, draws, rewards] = [[start], [act(start, 0)], [] as tf.Tensor[]];
+  const alive = [tf.ones([start.shape[0]], "bool")];
   for (let step = 0; step < steps; step++) {
     const { reward, next, continues } = predict(states[step], draws[step].action, step);
-    const wasAlive = tf.greater(alive[step], 0);
-    const isAlive = tf.logicalAnd(wasAlive, continues);
-    rewards.push(tf.where(wasAlive, reward, tf.zerosLike(reward)));
-    alive.push(tf.cast(isAlive, "float32"));
-    // A row that has ended stays at its last sound state, so that no network is asked about nonsense.
-    states.push(tf.where(tf.broadcastTo(tf.expandDims(isAlive, 1), next.shape), next, states[step]));
-    draws.push(act(states[step + 1], step + 1));
+    rewards.push(reward);
+    alive.push(tf.logicalAnd(alive[step], continues));
+    states.push(next);
+    draws.push(act(next, step + 1));
   }
   return { states, draws, rewards, alive };
 }
@@ -54,7 +51,7 @@ export function expandedActionValue(
   return rewards.reduceRight(
     (later, reward, step) => {
       const soft = tf.sub(later, tf.mul(temperature, draws[step + 1].logDensity));
-      return tf.add(reward, tf.mul(tf.mul(alive[step + 1], discount), soft));
+      return tf.add(reward, tf.mul(tf.where(alive[step + 1], soft, tf.zerosLike(soft)), discount));
     },
     value(states[last], draws[last].action),
   );
@@ -70,11 +67,12 @@ export function expandedValue(
   return tf.sub(expandedActionValue(rollout, value, objective), bonus);
 }
 
-/** Appendix A.5: the 1st and 99th percentiles of the soft rewards, each as if earned for ever. */
-export function valueBounds({ draws, rewards, alive }: Rollout, { discount, temperature }: Objective): tf.Tensor {
-  const soft = rewards.map((reward, step) => tf.sub(reward, tf.mul(temperature, draws[step].logDensity)));
-  // A row that has ended repeats its first reward, in place of one that was never earned.
-  const earned = tf.concat(soft.map((each, step) => tf.where(tf.greater(alive[step], 0), each, soft[0])));
+/**
+ * Appendix A.5: the 1st and 99th percentiles of the soft rewards, each as if earned for ever. As in the released code,
+ * predictions past a terminal state count too, which lowers the first where episodes end.
+ */
+export function valueBounds({ draws, rewards }: Rollout, { discount, temperature }: Objective): tf.Tensor {
+  const earned = tf.concat(rewards.map((reward, step) => tf.sub(reward, tf.mul(temperature, draws[step].logDensity))));
   const tail = Math.ceil(earned.size / 100);
   const edge = (values: tf.Tensor): tf.Tensor => tf.min(tf.topk(values, tail).values);
   return tf.div(tf.stack([tf.neg(edge(tf.neg(earned))), edge(earned)]), 1 - discount);

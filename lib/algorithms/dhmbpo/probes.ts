@@ -199,7 +199,7 @@ async function criticStudy(probed: Probed, env: Env, random: Random): Promise<Ou
     const { critics, targetCritics } = fresh.learner.state;
     fresh.learner.state = { ...state, critics, targetCritics };
     return range(CHECKS).map(() => {
-      for (let update = 0; update < 4 * settings.probeSize; update++) {
+      for (let update = 0; update < 6 * settings.probeSize; update++) {
         if (update % settings.rolloutEvery === 0) fresh.refill(world);
         fresh.update(world, false);
       }
@@ -208,7 +208,7 @@ async function criticStudy(probed: Probed, env: Env, random: Random): Promise<Ou
     });
   };
   return {
-    criticUpdates: range(CHECKS).map((check) => 4 * settings.probeSize * (check + 1)),
+    criticUpdates: range(CHECKS).map((check) => 6 * settings.probeSize * (check + 1)),
     criticErrorWithRollouts: errorsWith(settings.distributionSteps),
     criticErrorWithout: errorsWith(0),
   };

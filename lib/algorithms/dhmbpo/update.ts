@@ -41,7 +41,12 @@ export function criticValues(
 /** A stored transition as a rollout of one step, on which Eq. (9) is SAC's target. */
 function replayed({ act }: Imagination, { state, action, reward, next, continues }: Observed): Rollout {
   const draws = [{ action, logDensity: act(state, 0).logDensity }, act(next, 1)];
-  return { states: [state, next], draws, rewards: [reward], alive: [tf.onesLike(reward), continues] };
+  return {
+    states: [state, next],
+    draws,
+    rewards: [reward],
+    alive: [tf.ones(reward.shape, "bool"), tf.greater(continues, 0)],
+  };
 }
 
 export function dhmbpoUpdate(

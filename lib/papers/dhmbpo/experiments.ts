@@ -12,8 +12,8 @@ export const TASKS = ["hopper", "cartpole"] as const;
 export const TITLES = { hopper: "Hopper", cartpole: "cartpole-swingup" };
 
 export const SMALL: Settings = {
-  ...{ hidden: [64, 64], members: 4, critics: 2, batchSize: 128, learningRate: 1e-3 },
-  ...{ modelBatch: 256, mostEpochs: 80 },
+  ...{ hidden: [64, 64], members: 4, critics: 2, batchSize: 128, learningRate: 1e-3, targetRate: 0.02 },
+  ...{ modelBatch: 256, mostEpochs: 40 },
 };
 
 export const TINY: Settings = {
@@ -64,6 +64,7 @@ function stepwiseSac(full: Arm): Arm {
     "hidden",
     "batchSize",
     "learningRate",
+    "targetRate",
   ];
   const settings = Object.fromEntries(Object.entries(full.settings).filter(([name]) => shared.includes(name)));
   return { ...full, label: STEPWISE_SAC, method: "sac", settings, coreSeconds: 0.2 * full.coreSeconds };
@@ -131,7 +132,7 @@ function fullSize(): Experiment {
 }
 
 export function experiments(scale: Scale): Experiment[] {
-  const steps = scale === "paper" ? 5e5 : 20_000;
+  const steps = scale === "paper" ? 5e5 : 15_000;
   const [hopper, cartpole] = [
     armOn(scale, "gym:Hopper-v5", steps),
     armOn(scale, control("cartpole-swingup"), Math.min(steps, 2.5e5)),

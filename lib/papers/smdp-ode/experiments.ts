@@ -45,7 +45,7 @@ const FITS: Readonly<Record<string, Settings>> = {
 export function modelArm(scale: Scale, task: string, label: string): Arm {
   const budget: Settings = {
     smoke: { steps: 2, episodes: 3, testEpisodes: 2, decisions: 2, modelBatch: 2, solverSteps: 1 },
-    laptop: task === PARTIAL_HIV ? { steps: 4000 } : {},
+    laptop: task === PARTIAL_HIV ? { steps: 4000, solverSteps: 1 } : { solverSteps: task === HIV ? 2 : 1 },
     paper: { solver: "dopri5", solverAttempts: 12 },
   }[scale] as Settings;
   const isOde = MODELS[label].includes("ode");

@@ -1,8 +1,9 @@
 // For unrolled recurrences, whose time goes to the number of nodes and not to arithmetic.
 import { sameShape } from "../ndarray";
+import { multiply, subtract } from "./arithmetic";
 import { rewrite, type Rule } from "./fuse";
-import { node, type Node } from "./graph";
-import { concat, reshape } from "./layout";
+import { liveNodes, node, type Node, scalarValue } from "./graph";
+import { concat, reshape, slice } from "./layout";
 import { matMul, sum } from "./products";
 
 /** Fewer products than this are cheaper to leave apart than to copy together. */
@@ -53,7 +54,31 @@ const tanhIntoProduct: Rule = (old, [x], users) => {
   return node("FusedGemm", [...inputs, x.inputs[1 - side]], x.shape, x.dtype, { ...attributes, activation: "Tanh" });
 };
 
+/** y, where `x` is the slope 1 − y² of y = tanh(·). */
+function tanhOfSlope({ op, inputs: [one, square] }: Node): Node | undefined {
+  const isSlope =
+    op === "Sub" && scalarValue(one) === 1 && square.op === "Mul" && square.inputs[0] === square.inputs[1];
+  return isSlope && square.inputs[0].op === "Tanh" && square.shape.length === 2 ? square.inputs[0] : undefined;
+}
+
+/** The slopes depend on the forward pass alone, so those of one width can be worked out together. */
+function poolSlopes(outputs: readonly Node[]): readonly Node[] {
+  const slopes = liveNodes(outputs).filter(tanhOfSlope);
+  const early = slopes.filter((slope) => (tanhOfSlope(slope) as Node).id < slopes[0].id);
+  const pooled = new Map<Node, Node>();
+  for (const width of new Set(early.map(({ shape }) => shape[1]))) {
+    const alike = early.filter(({ shape }) => shape[1] === width);
+    if (alike.length < LEAST_POOLED) continue;
+    const all = concat(alike.map(tanhOfSlope) as Node[], 0);
+    const together = subtract(1, multiply(all, all));
+    let end = 0;
+    for (const slope of alike)
+      pooled.set(slope, slice(together, 0, (end += slope.shape[0]) - slope.shape[0], slope.shape[0]));
+  }
+  return rewrite(outputs, (old) => pooled.get(old));
+}
+
 /** These change the order of sums, and so the last bits of a result, which is why they are asked for. */
 export function poolProducts(outputs: readonly Node[]): readonly Node[] {
-  return rewrite(rewrite(outputs, poolSum), tanhIntoProduct);
+  return rewrite(rewrite(poolSlopes(outputs), poolSum), tanhIntoProduct);
 }
