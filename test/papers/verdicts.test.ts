@@ -5,7 +5,20 @@ import { designOf, paperNamed } from "../../lib/papers/results";
 import { openStudy } from "../../lib/papers/study";
 import { tuningScores } from "../../lib/papers/tuning";
 
-const IDS = ["td-flow", "compplan", "infom", "trl", "vgf", "dfp", "flag", "taac", "gsp"];
+const IDS = [
+  "td-flow",
+  "compplan",
+  "infom",
+  "trl",
+  "vgf",
+  "dfp",
+  "flag",
+  "taac",
+  "gsp",
+  "maximix",
+  "smdp-ode",
+  "dhmbpo",
+];
 
 test("every arm of every scale has valid settings", async () => {
   for (const id of IDS) {

@@ -2,6 +2,7 @@ import type { Paper } from "../paper";
 import { claims } from "./claims";
 import { experiments } from "./experiments";
 
+export * as figures from "./figures";
 export { publishedTable } from "../published";
 export { expansionOf, TRUE_GRADIENT } from "./exact";
 export { SMALL, TINY } from "./experiments";

@@ -61,7 +61,7 @@ const EPISODES: Readonly<Record<string, readonly number[]>> = {
   [HIV]: [1500, 3500],
 };
 
-export const SMALL_DQN: Settings = {
+const SMALL_DQN: Settings = {
   ...{ hidden: [64, 64], batchSize: 64, learningRate: 1e-3, targetCopyEpisodes: null, prioritised: false },
   ...{ epsilonDecay: "linear", epsilonDuration: 5000, targetRate: 0.02 },
 };

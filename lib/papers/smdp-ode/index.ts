@@ -2,8 +2,8 @@ import type { Paper } from "../paper";
 import { claims } from "./claims";
 import { experiments } from "./experiments";
 
+export * as figures from "./figures";
 export { publishedTable } from "../published";
-export { SMALL_DQN } from "./experiments";
 
 export const paper: Paper = {
   id: "smdp-ode",
