@@ -4,6 +4,8 @@ export { earthMoversDistance } from "./support/assignment";
 export { plain, together } from "./support/resumable";
 export type { Resumable, Snapshot } from "./support/snapshot";
 
+export { linspace, range } from "./support/numbers";
+
 export { gradient, jvp, stopGradient, valueAndGradient, withPullback } from "./tensor/autodiff";
 export { currentDevice, type Device, setDevice } from "./tensor/device";
 export { jit, releaseCompiled } from "./tensor/jit";
@@ -34,6 +36,7 @@ export type {
 export { lavaMdp } from "./envs/lava";
 export type { Dynamics } from "./envs/native";
 export { listEnvs, makeEnv, makeVectorEnv, registerTask } from "./envs/registry";
+export { timedDynamics, type TimedTask } from "./envs/timed/task";
 export {
   evaluateFiniteHorizon,
   optimiseFiniteHorizon,
@@ -87,11 +90,13 @@ export { type FutureOptions, sampleFutures } from "./runs/futures";
 export { loadPolicy, type TrainedPolicy } from "./runs/policy";
 export { readResult, type RunResult } from "./runs/result";
 export type { RunSpec } from "./runs/spec";
-export { train, trainInFolder, type TrainOptions } from "./runs/train";
+export { trainInFolder, type TrainOptions } from "./runs/train";
 
 export * from "./report";
 
 export * as papers from "./papers/all";
+export { paperMap } from "./papers/map";
 export type { ClaimVerdict } from "./papers/claims";
 export type { Arm, Claim, Experiment, Paper, Results, Scale } from "./papers/paper";
+export { armsCurves, armsTable } from "./papers/comparisons";
 export { openStudy, type Study } from "./papers/study";

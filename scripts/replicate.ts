@@ -6,8 +6,12 @@ import { messageOf } from "../lib/support/errors";
 import * as bench from "./commands/bench";
 import * as claims from "./commands/claims";
 import * as doctor from "./commands/doctor";
+import * as init from "./commands/init";
 import * as inspect from "./commands/inspect";
+import * as install from "./commands/install";
+import * as lab from "./commands/lab";
 import * as list from "./commands/list";
+import * as report from "./commands/report";
 import * as run from "./commands/run";
 import * as train from "./commands/train";
 import * as verify from "./commands/verify";
@@ -20,15 +24,16 @@ const oneLine = (message: string): string => message.trim().replace(/\s*\n\s*/g,
 function createProgram(): Command {
   const program = new Command("replicate")
     .description("Replicate reinforcement-learning papers, and train their methods on your own tasks.")
-    .option("--plugin <file>", "a module that exports more methods or papers; may be repeated", usePlugin)
+    .option("--plugin <file>", "a module that exports more methods, tasks or papers; may be repeated", usePlugin)
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: (message, write) => write(`${oneLine(message)} See --help.\n`) })
     .exitOverride();
-  for (const command of [run, claims, verify, train, inspect, list, bench, doctor]) command.register(program);
+  for (const command of [run, claims, verify, report, train, inspect, list, lab, init, install, bench, doctor])
+    command.register(program);
   return program;
 }
 
-function report(error: unknown): number {
+function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
   // By name, because a plugin may hold its own copy of the class.
   const isInputError = error instanceof Error && error.name === "InputError";
@@ -51,5 +56,5 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 createProgram()
   .parseAsync()
   .catch((error: unknown) => {
-    process.exitCode = report(error);
+    process.exitCode = exitCodeFor(error);
   });

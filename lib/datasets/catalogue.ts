@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { packageRoot } from "../support/paths";
+import { workspaceRoot } from "../support/paths";
 
 /** Where a published dataset's file may lie, in order of preference, and where to get it. */
 export interface Whereabouts {
@@ -76,7 +76,7 @@ export function publishedNames(): string[] {
 
 /** The project's own folder for datasets, which git ignores. */
 export function datasetFolder(): string {
-  return process.env.REPLICATE_DATASETS || join(packageRoot, "data", "cache", "datasets");
+  return process.env.REPLICATE_DATASETS || join(workspaceRoot(), "data", "cache", "datasets");
 }
 
 /** The project's folder first, then the one that the benchmark's own package downloads to. */

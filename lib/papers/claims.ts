@@ -1,4 +1,5 @@
 import { type Check, type Verdict, combineVerdicts } from "../evaluation/verdict";
+import { named } from "../runs/plugins";
 import { NotRun, type Claim, type Evidence } from "./paper";
 import { type Design, type StoredResults } from "./results";
 
@@ -59,6 +60,17 @@ function judgeClaim(claim: Claim, results: StoredResults): ClaimVerdict {
     checks,
     ...(reason && { reason }),
   };
+}
+
+/** The arms whose stored runs a claim's rule reads. */
+export function runsBehind(id: string, results: StoredResults): Design["arms"] {
+  const read = new Set<Design["arms"][number]>();
+  try {
+    named("claim", id, results.design.paper.claims).checks(results.watched((_, arm) => read.add(arm)));
+  } catch (error) {
+    if (!(error instanceof NotRun)) throw error;
+  }
+  return [...read];
 }
 
 function whyNoVerdicts({ scale, isModified }: Design): string | undefined {

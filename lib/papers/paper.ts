@@ -50,6 +50,8 @@ export class NotRun extends Error {
 export interface Results {
   readonly scale: Scale;
   arms(experiment: string): readonly ArmResults[];
+  /** The tasks or datasets on which an experiment has an arm of this label. It reads no run. */
+  problemsOf(experiment: string, label: string): string[];
   runs(experiment: string, problem: string, label: string): readonly RunResult[];
   /** One value a seed. */
   metric(experiment: string, problem: string, label: string, metric: string): number[];

@@ -106,6 +106,8 @@ export function estimatesOf(designs: readonly Design[]): Map<string, number> {
   return new Map(arms.flatMap(({ arm, runs }) => runs.map((run) => [run.key, arm.coreSeconds] as const)));
 }
 
+type ReadListener = (runs: readonly RunResult[], arm: Design["arms"][number]) => void;
+
 /** Reads a design's runs from a store, each when it is first asked for. */
 export class StoredResults implements Results {
   readonly scale: Scale;
@@ -114,14 +116,14 @@ export class StoredResults implements Results {
   constructor(
     readonly design: Design,
     private readonly store: Store,
-    private readonly onRead?: (runs: readonly RunResult[]) => void,
+    private readonly onRead?: ReadListener,
     private readonly lookups: Map<string, Lookup> = new Map(),
   ) {
     this.scale = design.scale;
   }
 
   /** The same results, reporting what is read from them. */
-  watched(onRead: (runs: readonly RunResult[]) => void): StoredResults {
+  watched(onRead: ReadListener): StoredResults {
     return new StoredResults(this.design, this.store, onRead, this.lookups);
   }
 
@@ -139,6 +141,18 @@ export class StoredResults implements Results {
     const arms = this.design.arms.filter((entry) => entry.experiment === experiment);
     if (arms.length === 0) throw this.absent("experiment", experiment, ({ id }) => [id]);
     return arms.map((entry) => ({ arm: entry.arm, runs: this.read(entry) }));
+  }
+
+  problemsOf(experiment: string, label: string): string[] {
+    const arms = this.design.arms.filter((entry) => entry.experiment === experiment && entry.arm.label === label);
+    // Where this scale lacks the arm, another's name for it lets `runs` tell a slip from what was not run.
+    const elsewhere = (): readonly Arm[] =>
+      SCALES.flatMap((scale) => this.design.paper.experiments(scale)).flatMap(({ id, arms: all }) =>
+        id === experiment ? all : [],
+      );
+    return (arms.length > 0 ? arms.map(({ arm }) => arm) : elsewhere().filter((arm) => arm.label === label)).map(
+      problemOf,
+    );
   }
 
   runs(experiment: string, problem: string, label: string): RunResult[] {
@@ -161,7 +175,8 @@ export class StoredResults implements Results {
     });
   }
 
-  private read({ experiment, arm, runs }: Design["arms"][number]): RunResult[] {
+  private read(entry: Design["arms"][number]): RunResult[] {
+    const { experiment, arm, runs } = entry;
     const found = runs.map((run) => {
       const lookup = this.lookups.get(run.key) ?? lookUp(this.store, run);
       this.lookups.set(run.key, lookup);
@@ -174,7 +189,7 @@ export class StoredResults implements Results {
       const count = `${runs.length - results.length} of ${runs.length} runs of ${arm.label} on ${problemOf(arm)}`;
       throw new NotRun(`In the experiment ${experiment}, ${count} are ${state}.`);
     }
-    this.onRead?.(results);
+    this.onRead?.(results, entry);
     return results;
   }
 

@@ -1,9 +1,10 @@
 import { existsSync, realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { type Store, committedStore, storeIn, workspaceRoot } from "../runs/store";
+import { type Store, committedStore, storeIn } from "../runs/store";
 import { requireFolder } from "../runs/train";
 import { InputError, unknownName } from "../support/errors";
-import { DEVICES, type Device } from "../tensor/device";
+import { workspaceRoot } from "../support/paths";
+import { type Device, deviceNamed } from "../tensor/device";
 import { SCALES, type Scale } from "./paper";
 import { type Overrides, isModified } from "./results";
 
@@ -59,9 +60,7 @@ export function setupToEnvironment({ scale, overrides, device, out, train }: Set
 }
 
 export function setupFromEnvironment(env: NodeJS.ProcessEnv = process.env): Setup {
-  const deviceName = env.REPLICATE_DEVICE || "cpu";
-  const device = DEVICES.find((candidate) => candidate === deviceName);
-  if (!device) throw unknownName("device", deviceName, DEVICES);
+  const device = deviceNamed(env.REPLICATE_DEVICE || "cpu");
   let overrides: Overrides;
   try {
     overrides = JSON.parse(env.REPLICATE_OVERRIDES || "{}") as Overrides;

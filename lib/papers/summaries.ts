@@ -43,8 +43,7 @@ export const curveMean =
 
 /** Of the one arm of an experiment that has this label. */
 export function runsLabelled(results: Results, experiment: string, label: string): readonly RunResult[] {
-  const arm = results.arms(experiment).find((found) => found.arm.label === label)?.arm;
-  return results.runs(experiment, arm ? problemOf(arm) : "", label);
+  return results.runs(experiment, results.problemsOf(experiment, label)[0] ?? "", label);
 }
 
 /** One value a seed. */

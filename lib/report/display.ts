@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { writeAtomically } from "../support/atomic";
 import { InputError } from "../support/errors";
-import { kernelDisplay } from "./kernel";
+import { kernelDisplay, type MediaBundle } from "./kernel";
 import { sourceOf } from "./source";
 import { type FigureSpec, renderSvg } from "./svg";
 import { type Table, escapeMarkdown, toCsv, toMarkdown } from "./table";
@@ -38,14 +38,22 @@ export function showMarkdown(text: string): void {
 /** Shows a figure, and with a name saves it as `<name>.svg`. Outside a notebook it prints a line in its place. */
 export function showFigure(spec: FigureSpec): Promise<void>;
 export function showFigure(name: string, spec: FigureSpec): Promise<void>;
-export async function showFigure(...args: [FigureSpec] | [string, FigureSpec]): Promise<void> {
-  const [name, spec] = args.length === 2 ? args : [undefined, args[0]];
+export function showFigure(...args: [FigureSpec] | [string, FigureSpec]): Promise<void> {
+  return args.length === 2 ? showFigureWith(...args) : showFigureWith(undefined, args[0]);
+}
+
+/** @param richer formats that a viewer shows in place of the picture, if it can */
+export async function showFigureWith(
+  name: string | undefined,
+  spec: FigureSpec,
+  richer: MediaBundle = {},
+): Promise<void> {
   const svg = await renderSvg(spec);
   save(name, { svg });
   const title = typeof spec.title === "string" ? spec.title : (spec.title as { text?: string } | undefined)?.text;
   const description = `Figure: ${title || name || "untitled"}`;
   const display = kernelDisplay();
-  if (display) display({ "image/svg+xml": svg, "text/plain": description });
+  if (display) display({ ...richer, "image/svg+xml": svg, "text/plain": description });
   else console.log(description);
 }
 

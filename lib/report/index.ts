@@ -13,8 +13,10 @@ export { PALETTE, methodColour, registerMethodColours, seriesStyles, type Series
 export { showFigure, showMarkdown, showSource, showTable } from "./display";
 export { formatInterval, formatNumber, formatPercent, formatPlusMinus } from "./format";
 export { heatMap, type GridCell, type HeatMapOptions } from "./heat-map";
+export { showSlider, showSurface, type SliderFrame } from "./interactive";
 export type { ChartOptions } from "./layout";
-export { type PlaneOptions, type PlanePanel, planePanels } from "./plane";
+export { train } from "./live-training";
+export { asPoints, type PlaneOptions, type PlanePanel, planePanels } from "./plane";
 export { createProgressDisplay, type Progress, type ProgressDisplay } from "./progress";
 export { renderSvg, type FigureSpec } from "./svg";
 export { escapeMarkdown, tableOf, toCsv, toFrame, toMarkdown } from "./table";

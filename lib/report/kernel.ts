@@ -1,5 +1,5 @@
 /** One output of a cell in several formats, by media type. A viewer shows the richest that it knows. */
-export type MediaBundle = Readonly<Record<string, string>>;
+export type MediaBundle = Readonly<Record<string, string | object>>;
 
 export interface DisplayOptions {
   /** A later output with the same id replaces this one in place. */

@@ -33,6 +33,16 @@ export function formatDuration(seconds: number): string {
   return `${Math.floor(whole / 3600)} h ${twoDigits(Math.floor(whole / 60) % 60)} min`;
 }
 
+/** Seconds left for one piece of work, from the pace since the first call. */
+export function timeLeft(): (fraction: number) => number | undefined {
+  let first: { at: number; fraction: number } | undefined;
+  return (fraction) => {
+    first ??= { at: performance.now(), fraction };
+    const [seconds, gained] = [(performance.now() - first.at) / 1000, fraction - first.fraction];
+    return seconds >= 1 && gained > 0 ? ((1 - fraction) * seconds) / gained : undefined;
+  };
+}
+
 function describe({ label, done, total, fraction, secondsLeft }: Progress, barWidth: number, columns: number): string {
   const share = Math.min(1, Math.max(0, fraction || 0));
   const filled = Math.floor(share * barWidth);

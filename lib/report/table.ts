@@ -1,5 +1,4 @@
-import { createRequire } from "node:module";
-import type { DataFrame } from "danfojs-node";
+import { loadAddon } from "../support/addons";
 import { InputError } from "../support/errors";
 import { MISSING, formatNumber } from "./format";
 
@@ -92,10 +91,14 @@ export function toCsv(table: Table): string {
   return [headers, ...table.rows].map((row) => `${row.map(field).join(",") || '""'}\n`).join("");
 }
 
+/* eslint-disable @typescript-eslint/ban-ts-comment -- whether the next line is an error depends on the reader's packages */
+/** @ts-ignore An installed package lacks these types, and then takes a frame as `any`. */
+export type Frame = import("danfojs-node").DataFrame;
+
 /** The table as a Danfo.js frame, for filtering and grouping. Danfo.js loads at the first call, in a second or two. */
-export function toFrame(table: Table): DataFrame {
+export function toFrame(table: Table): Frame {
   const columns = checkedColumns(table).map(({ header }) => header);
-  const danfo = createRequire(__filename)("danfojs-node") as { DataFrame: typeof DataFrame };
+  const danfo = loadAddon("danfojs-node") as { DataFrame: new (rows: unknown[][], options: object) => Frame };
   return new danfo.DataFrame(
     table.rows.map((row) => row.map(plainValue)),
     { columns },

@@ -17,6 +17,8 @@ export interface TrainJob extends JobBase {
   readonly store: Store;
   /** Start from nothing and replace the stored result. */
   readonly fresh: boolean;
+  /** Even if `fresh`, go on from a checkpoint: it is this job's own. */
+  readonly resumes?: boolean;
   /** Other runs start from this one. */
   readonly keepFinalState: boolean;
 }

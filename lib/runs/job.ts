@@ -14,8 +14,8 @@ import { type Store, checkpointFile, finalStateFile, findFinalState, lockFile, l
 
 /** Does a job in this process. Gives "busy" if another process is training the same run. */
 export async function performJob(job: Job, control: Control = {}): Promise<JobOutput | "busy"> {
-  setDevice(job.device);
   try {
+    setDevice(job.device);
     if (job.kind === "replay") return await performReplay(job, control);
     const lock = tryLock(lockFile(job.store, job.run));
     if (!lock) return "busy";
@@ -39,17 +39,25 @@ async function performReplay({ run }: ReplayJob, control: Control): Promise<JobO
   }
 }
 
-async function trainIntoStore({ run, store, fresh, keepFinalState }: TrainJob, control: Control): Promise<void> {
+export function isDone({ run, store, fresh, keepFinalState }: TrainJob): boolean {
   const stored = fresh ? undefined : lookUp(store, run).result;
-  if (stored && (!keepFinalState || findFinalState(store, stored))) return;
+  return stored !== undefined && (!keepFinalState || findFinalState(store, stored) !== undefined);
+}
 
+export const hasParents = ({ run, store }: TrainJob): boolean =>
+  Object.values(run.parents).every((parent) => parentFile(store, parent) !== undefined);
+
+async function trainIntoStore(job: TrainJob, control: Control): Promise<void> {
+  if (isDone(job)) return;
+  const { run, store, fresh, resumes, keepFinalState } = job;
+  const stored = fresh ? undefined : lookUp(store, run).result;
   const checkpoint = checkpointFile(store, run);
   removePartialWrites(checkpoint);
   const { result, ...ended } = await trainRun(run, {
     ...control,
     parents: mapValues(run.parents, (parent) => loadParent(store, parent)),
     checkpointFile: checkpoint,
-    resumeFrom: fresh ? undefined : checkpointToResume(checkpoint, run),
+    resumeFrom: fresh && !resumes ? undefined : checkpointToResume(checkpoint, run),
     keepFinalState,
   });
 
@@ -63,9 +71,13 @@ async function trainIntoStore({ run, store, fresh, keepFinalState }: TrainJob, c
   rmSync(checkpoint, { force: true });
 }
 
-function loadParent(store: Store, parent: Run): FinishedRun {
+function parentFile(store: Store, parent: Run): string | undefined {
   const { result } = lookUp(store, parent);
-  const file = result && findFinalState(store, result);
+  return result && findFinalState(store, result);
+}
+
+function loadParent(store: Store, parent: Run): FinishedRun {
+  const file = parentFile(store, parent);
   if (!file) throw new Error(`Its parent (${describeRun(parent)}) has gone from the cache. Repeat the command.`);
   return readFinalState(file);
 }

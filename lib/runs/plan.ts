@@ -5,6 +5,7 @@ import { DamagedFile } from "./formats";
 import { canonicalJson } from "./json";
 import type { RunResult } from "./result";
 import { type Run, withAncestors } from "./spec";
+import { timedSeconds } from "./step-times";
 import { type Store, findFinalState, lookUp } from "./store";
 
 export interface PlanOptions {
@@ -65,7 +66,7 @@ export function planRuns(store: Store, wanted: readonly Run[], options: PlanOpti
       fresh,
       keepFinalState: allParents.has(run.key),
       after: parentKeys(run).filter((key) => toTrain.has(key)),
-      coreSeconds: measured.get(family(run)) ?? estimates?.get(run.key) ?? UNKNOWN_COST_SECONDS,
+      coreSeconds: measured.get(family(run)) ?? timedSeconds(run) ?? estimates?.get(run.key) ?? UNKNOWN_COST_SECONDS,
     }));
   return { runs, stored: results.size, stale, jobs, coreSeconds: jobs.reduce((sum, job) => sum + job.coreSeconds, 0) };
 }

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { extname, join } from "node:path";
-import { InputError, unknownName } from "../support/errors";
+import { InputError } from "../support/errors";
 import type { Executor, Job, JobOutput, Progress } from "./executor";
 import { RETRY_MS, Schedule } from "./schedule";
 import { onStopSignals } from "./signals";
@@ -12,10 +12,11 @@ import type { WorkerMessage } from "./worker";
 /** One bad run should not cost a night's training, but a fault that hits every run should be reported at once. */
 const FAILURES_BEFORE_STOPPING = 3;
 
-export function executorNamed(name: string, processes?: number): Executor {
-  if (name === "slurm") throw new InputError('The executor "slurm" is not available yet. Use --executor local.');
-  if (name !== "local") throw unknownName("executor", name, ["local"]);
-  return localExecutor(processes);
+/** The command line of one of our own programs, whether this runs from the source or from the build. */
+export function nodeProgram(withoutExtension: string): string[] {
+  const extension = extname(__filename);
+  const loader = extension === ".ts" ? ["--require", createRequire(__filename).resolve("tsx/cjs")] : [];
+  return [process.execPath, ...loader, withoutExtension + extension];
 }
 
 /** Does jobs in long-lived child processes, because loading the engine takes as long as many a run. */
@@ -94,9 +95,9 @@ class Pool {
   }
 
   private startWorker(): ChildProcess {
-    const extension = extname(__filename);
-    const worker = fork(join(__dirname, `worker${extension}`), {
-      execArgv: extension === ".ts" ? ["--require", createRequire(__filename).resolve("tsx/cjs")] : [],
+    const [, ...execArgv] = nodeProgram(join(__dirname, "worker"));
+    const worker = fork(execArgv.pop() as string, {
+      execArgv,
       // What a method prints must not mix with the JSON on our stdout.
       stdio: ["ignore", 2, 2, "ipc"],
       serialization: "advanced",

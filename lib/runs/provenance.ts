@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { cpus } from "node:os";
 import { join } from "node:path";
+import { addonVersion } from "../support/addons";
 import { packageRoot } from "../support/paths";
 
 /** The machine and the code that made a result. */
@@ -21,7 +22,7 @@ export function provenance(): Provenance {
     versions: {
       library: versionIn(packageRoot),
       node: process.versions.node,
-      onnxruntime: installedVersion("onnxruntime-node"),
+      onnxruntime: addonVersion("onnxruntime-node"),
       tfjs: installedVersion("@tensorflow/tfjs"),
     },
     commit: currentCommit(),

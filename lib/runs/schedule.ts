@@ -50,6 +50,12 @@ export class Schedule {
     state.fraction = fraction;
   }
 
+  /** For a job that something else has started. */
+  watch(job: Job, fraction: number): void {
+    if (!this.running.has(job)) this.running.set(job, { fraction: 0 });
+    this.report(job, fraction);
+  }
+
   finish(job: Job): void {
     this.startedAt ??= performance.now();
     if (job.kind === "train" && this.running.get(job)?.resumedAt === undefined) this.inheritedWork += work(job);

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { packageRoot } from "../support/paths";
+import { borrowsFromPackage, packageRoot, workspaceRoot } from "../support/paths";
 import { type RunResult, readResult } from "./result";
 import { type Run, settingsConflict } from "./spec";
 
@@ -13,13 +13,8 @@ export interface Store {
   readonly fallback?: Store;
 }
 
-/** The folder that holds `data/`, `figures/`, `notebooks/` and `out/`. */
-export function workspaceRoot(): string {
-  return resolve(process.env.REPLICATE_WORKSPACE || packageRoot);
-}
-
 export function committedStore(): Store {
-  return storeIn(join(workspaceRoot(), "data"));
+  return storeIn(join(workspaceRoot(), "data"), borrowsFromPackage() ? storeIn(join(packageRoot, "data")) : undefined);
 }
 
 export function storeIn(folder: string, fallback?: Store): Store {

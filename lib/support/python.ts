@@ -4,7 +4,7 @@ import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { writeAtomically } from "./atomic";
 import { withLock, type Lock } from "./lock";
-import { packageRoot } from "./paths";
+import { isCheckout, packageRoot, toolsRoot } from "./paths";
 
 export const PYTHON_TIERS = ["jupyter", "simulators", "oracles", "peers", "lint"] as const;
 export type PythonTier = (typeof PYTHON_TIERS)[number];
@@ -25,11 +25,11 @@ const COMMANDS = ["python3", "python", "python3.13", "python3.12", "python3.11",
 
 /**
  * Containers often forbid bytecode beside the sources, and each start then compiles NumPy and Gymnasium anew, which
- * takes seconds. There it goes to a folder of our own.
+ * takes seconds. There it goes to a folder of our own, as it does where the sources are an installed package's.
  */
 export function withBytecodeCache(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   const { PYTHONDONTWRITEBYTECODE: isForbidden, ...others } = env;
-  return isForbidden ? { ...others, PYTHONPYCACHEPREFIX: join(packageRoot, ".tools", "bytecode") } : env;
+  return isForbidden || !isCheckout ? { ...others, PYTHONPYCACHEPREFIX: join(toolsRoot(), "bytecode") } : env;
 }
 
 /** The user's own Python settings must not let packages from elsewhere in, or send ours elsewhere. */
@@ -71,7 +71,7 @@ interface TierFiles {
 }
 
 function filesOf(tier: PythonTier, root: string): TierFiles {
-  const folder = join(root, ".tools", "python", tier);
+  const folder = join(root === packageRoot ? toolsRoot() : join(root, ".tools"), "python", tier);
   return {
     folder,
     python: process.platform === "win32" ? join(folder, "Scripts", "python.exe") : join(folder, "bin", "python"),

@@ -1,7 +1,7 @@
 import * as tf from "@tensorflow/tfjs";
 import "./autodiff";
 import { compile, isLeaf, isTensor, type JitOptions, type Leaf, type Program } from "./compiler/program";
-import { currentDevice } from "./device";
+import { currentDevice, isCompiled } from "./device";
 import { isNdArray, type NdArray, sizeOf } from "./ndarray";
 import { type Host, type HostInput, mapLeaves } from "./tree";
 
@@ -88,14 +88,14 @@ export function jit<Args extends unknown[], Out>(
   const programs: { signature: readonly unknown[]; program: Program }[] = [];
   return (...args) => {
     const leaves: Leaf[] = [];
-    const signature: unknown[] = [];
+    const signature: unknown[] = [currentDevice()];
     for (const argument of args) flatten(argument, leaves, signature);
-    const isEager = currentDevice() === "eager";
+    const isEager = !isCompiled();
     let compiled = isEager ? undefined : programs.find((known) => sameSignature(known.signature, signature));
     if (compiled === undefined) {
       leaves.forEach(checkElementType);
       if (isEager) return runEagerly(fn, args) as Host<Out>;
-      programs.push((compiled = { signature, program: compile(fn, args, options) }));
+      programs.push((compiled = { signature, program: compile(fn, args, options, currentDevice() === "cuda") }));
     }
     flopsSoFar += compiled.program.flops;
     return compiled.program.run(leaves) as Host<Out>;

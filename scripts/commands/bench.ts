@@ -1,8 +1,10 @@
 import type { Command } from "commander";
 import { formatNumber, formatPercent } from "../../lib/report/format";
 import { InputError, unknownName } from "../../lib/support/errors";
+import { isCheckout } from "../../lib/support/paths";
 import { type Engine, ENGINES, measure, measureLoops, type Measurement, productRate } from "../bench/engines";
 import { profile } from "../bench/profile";
+import { measureStepTimes } from "../bench/step-times";
 import { sacProductFlops, WORKLOADS } from "../bench/workloads";
 import { wholeNumber } from "./options";
 import { aligned, note, print, printJson } from "./output";
@@ -13,6 +15,7 @@ interface BenchOptions {
   readonly rounds: number;
   readonly loop?: boolean;
   readonly profile?: boolean;
+  readonly steps?: boolean;
   readonly json?: boolean;
 }
 
@@ -35,6 +38,7 @@ export function register(program: Command): void {
     .option("--rounds <n>", "how often to time each; the median round is reported", wholeNumber(1), 3)
     .option("--loop", "also time SAC's whole loop on Hopper beside Stable-Baselines3")
     .option("--profile", "instead, show where the compiled engine spends its time")
+    .option("--steps", "instead, time the updates of paper scale, for the estimates of run --dry-run")
     .option("--json", "print only JSON")
     .action((workloads: string[], options: BenchOptions) => bench(workloads, options));
 }
@@ -45,6 +49,11 @@ function chosen<Name extends string>(kind: string, given: readonly string[], kno
 }
 
 async function bench(names: readonly string[], options: BenchOptions): Promise<void> {
+  if (!isCheckout) throw new InputError("The benchmarks need a checkout of the repository.");
+  if (options.steps) {
+    const times = await measureStepTimes(note);
+    return options.json ? printJson(times) : print(`Timed ${Object.keys(times.milliseconds).length} workloads.`);
+  }
   const workloads = chosen("workload", names, Object.keys(WORKLOADS));
   const engines = chosen("engine", options.engines?.split(",").map((name) => name.trim()) ?? [], ENGINES);
   const seconds = Number(options.seconds);

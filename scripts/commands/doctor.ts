@@ -1,16 +1,19 @@
 import { execFile } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { accessSync, constants } from "node:fs";
 import { createRequire } from "node:module";
 import { availableParallelism, cpus } from "node:os";
-import { join } from "node:path";
 import { promisify } from "node:util";
 import type { Tensor } from "@tensorflow/tfjs";
 import type { Command } from "commander";
+import { arrayLimit, slurm } from "../../lib/runs/slurm/commands";
+import { hasAddon, manifest } from "../../lib/support/addons";
 import { messageOf } from "../../lib/support/errors";
-import { packageRoot } from "../../lib/support/paths";
+import { borrowsFromPackage, isCheckout, packageRoot, workspaceRoot } from "../../lib/support/paths";
 import { type PythonTier, findPython, isolatedPythonEnv, tierStatus } from "../../lib/support/python";
+import { hasCudaProvider } from "../../lib/tensor/cuda";
 import { DEVICES, type Device, currentDevice, setDevice } from "../../lib/tensor/device";
 import { ndarray } from "../../lib/tensor/ndarray";
+import { tensorflowFolder } from "../../lib/tensor/tensorflow";
 import { isKernelRegistered } from "../notebook/jupyter";
 import { aligned, print, printJson } from "./output";
 
@@ -34,8 +37,7 @@ async function outputOf(command: string, args: readonly string[]): Promise<strin
 }
 
 function checkNode(): Finding {
-  const manifest = JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8")) as { engines: { node: string } };
-  const minimum = manifest.engines.node.replace(">=", "");
+  const minimum = manifest().engines.node.replace(">=", "");
   const { node } = process.versions;
   if (node.localeCompare(minimum, "en", { numeric: true }) < 0) throw new Error(`${node} is older than ${minimum}.`);
   return ok(`${node} on ${process.platform}-${process.arch}`);
@@ -80,7 +82,37 @@ async function checkKernel(): Promise<Finding> {
   return isKernelRegistered() ? ok(versions) : absent(`${versions}; registered with Jupyter on first need`);
 }
 
+/** Why a device is not there, if it is optional or comes on first need. */
+function whyAbsent(device: Device): string | undefined {
+  if (device === "cpu" && !hasAddon("onnxruntime-node")) return "ONNX Runtime is not installed; installs on first need";
+  if (device === "cuda" && !hasCudaProvider()) return 'not installed; "replicate install cuda" gets it';
+  if (device.startsWith("tensorflow") && !tensorflowFolder())
+    return 'not installed; "replicate install tensorflow" gets it';
+  return undefined;
+}
+
+async function checkSlurm(): Promise<Finding> {
+  try {
+    const version = (await slurm("sbatch", ["--version"])).trim();
+    const partitions = (await slurm("sinfo", ["--noheader", "--format=%P"])).trim().split("\n");
+    return ok(`${version}; partitions ${partitions.join(", ")}; arrays of up to ${await arrayLimit()} runs`);
+  } catch (error) {
+    // Slurm's commands may well be installed where there is no cluster.
+    return absent(messageOf(error).split("\n").at(-1) ?? "");
+  }
+}
+
+function checkWorkspace(): Finding {
+  accessSync(workspaceRoot(), constants.W_OK);
+  const source = isCheckout ? "a checkout" : "an installed package";
+  return ok(
+    `${workspaceRoot()}${borrowsFromPackage() ? ", with the package's results" : ""}; ${manifest().version} from ${source}`,
+  );
+}
+
 function checkDevice(device: Device): Finding {
+  const reason = whyAbsent(device);
+  if (reason) return absent(reason);
   const before = currentDevice();
   setDevice(device);
   try {
@@ -100,11 +132,13 @@ async function doctor({ json }: { json?: boolean }): Promise<void> {
   const simulators = ["gymnasium", "mujoco", "dm_control", "ogbench", "ale_py"];
   const examinations: Record<string, () => Finding | Promise<Finding>> = {
     node: checkNode,
+    workspace: checkWorkspace,
     python: checkPython,
-    jupyter: () => checkTier("jupyter", ["jupyterlab", "nbconvert"]),
+    jupyter: () => checkTier("jupyter", ["jupyterlab", "nbconvert", "plotly"]),
     kernel: checkKernel,
     simulators: () => checkTier("simulators", simulators, process.env.REPLICATE_SIMULATOR_PYTHON),
     ...Object.fromEntries(DEVICES.map((device) => [`device ${device}`, () => checkDevice(device)])),
+    slurm: checkSlurm,
   };
   const checks: (Finding & { name: string })[] = [];
   for (const [name, examine] of Object.entries(examinations)) {
@@ -123,7 +157,7 @@ async function doctor({ json }: { json?: boolean }): Promise<void> {
 export function register(program: Command): void {
   program
     .command("doctor")
-    .description("check Node, Python, the kernel, the simulators and the devices, and install nothing")
+    .description("check Node, Python, the kernel, the simulators, the devices and Slurm, and install nothing")
     .option("--json", "print only JSON")
     .action(doctor);
 }

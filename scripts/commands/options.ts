@@ -6,6 +6,7 @@ import { type Destination, destinationOf, scaleNamed } from "../../lib/papers/se
 import { type RawSettings, parseAssignments } from "../../lib/runs/settings";
 import { InputError } from "../../lib/support/errors";
 import { readMapping } from "../../lib/support/text";
+import { DEVICES } from "../../lib/tensor/device";
 
 const MOST_SEEDS = 10_000;
 
@@ -38,7 +39,7 @@ export const option = {
   scale: (): Option => new Option("--scale <scale>", "smoke, laptop or paper").default("laptop"),
   set: (): Option => new Option("--set <name=value>", "change a setting; may be repeated").argParser(repeated),
   config: (): Option => new Option("--config <file>", "settings in JSON or YAML; --set overrides them"),
-  device: (): Option => new Option("--device <device>", "cpu (compiled) or eager").default("cpu"),
+  device: (): Option => new Option("--device <device>", DEVICES.join(", ")).default("cpu"),
   jobs: (): Option => new Option("--jobs <n>", "runs at once (default: one a core)").argParser(wholeNumber(1)),
   json: (): Option => new Option("--json", "print only JSON on stdout"),
 };
@@ -54,6 +55,6 @@ export function chosenPapers(ids: readonly string[]): Paper[] {
 
 /** Where a command that only reads should look. */
 export function existingDestination({ scale, out }: { scale: string; out?: string }): Destination {
-  if (out !== undefined && !existsSync(out)) throw new InputError(`There is no folder ${out}. Check --out.`);
+  if (out !== undefined && !existsSync(out)) throw new InputError(`There is no folder ${out}. Check its name.`);
   return destinationOf({ scale: scaleNamed(scale), overrides: {}, device: "cpu", out });
 }

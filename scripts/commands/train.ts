@@ -4,6 +4,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { NORMALISED_SCORE_CAVEAT } from "../../lib/datasets/scores";
 import { NO_TASK } from "../../lib/envs/env";
 import { withProgress } from "../../lib/papers/training";
+import { timeLeft } from "../../lib/report/progress";
 import { methodNamed } from "../../lib/runs/plugins";
 import { POLICY_FILE } from "../../lib/runs/policy";
 import { interpretSettings } from "../../lib/runs/settings";
@@ -68,17 +69,16 @@ async function train(id: string, options: Options): Promise<void> {
     (reason) => process.exit(exitCodeOf(reason)),
   );
   const result = await withProgress(`Training ${method.title}`, (show) => {
-    let first: { at: number; fraction: number } | undefined;
+    const estimate = timeLeft();
+    let hasStarted = false;
     const onProgress = (fraction: number): void => {
-      first ??= { at: performance.now(), fraction };
-      const [seconds, gained] = [(performance.now() - first.at) / 1000, fraction - first.fraction];
-      const secondsLeft = seconds >= 1 && gained > 0 ? ((1 - fraction) * seconds) / gained : undefined;
-      show({ done: 0, total: 1, fraction, secondsLeft });
+      hasStarted = true;
+      show({ done: 0, total: 1, fraction, secondsLeft: estimate(fraction) });
     };
     const onWait = (): void => note(`Another command is training in ${out}; waiting for it.`);
     const run = { method, task, dataset, settings, seed, parents, signal: stopping.signal, onProgress };
     return trainInFolder(out, run, onWait).then((finished) => {
-      if (first) show({ done: 1, total: 1, fraction: 1 });
+      if (hasStarted) show({ done: 1, total: 1, fraction: 1 });
       return finished;
     });
   }).finally(stopListening);

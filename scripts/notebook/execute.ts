@@ -1,12 +1,12 @@
 import { spawn } from "node:child_process";
 import { closeSync, existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
-import { basename, dirname, join, resolve, sep } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { type Interrupted, onStopSignals } from "../../lib/runs/signals";
 import { writeAtomically } from "../../lib/support/atomic";
-import { packageRoot } from "../../lib/support/paths";
+import { isCheckout, isInside, packageRoot, workspaceRoot } from "../../lib/support/paths";
 import { type Notebook, readNotebook, serialiseNotebook, textOf } from "./document";
-import { publishFigures } from "./figures";
+import { publishFolder } from "./publish";
 import { ensureJupyter } from "./jupyter";
 import type { KernelReport } from "./kernel";
 import { cleared, withOutputs } from "./normalise";
@@ -33,8 +33,9 @@ export async function executeNotebook(job: NotebookJob): Promise<void> {
     mkdirSync(figures);
     writeAtomically(join(folder, "source.ipynb"), serialiseNotebook(source));
     const env = { ...jupyter.env, ...job.env, REPLICATE_FIGURES: figures };
-    // Cells find their imports from the kernel's folder, which therefore has to be in the checkout.
-    const cwd = notebook.startsWith(packageRoot + sep) ? dirname(notebook) : packageRoot;
+    const workspace = job.env?.REPLICATE_WORKSPACE ?? workspaceRoot();
+    const isOwn = isInside(notebook, workspace) && (isCheckout || !isInside(notebook, packageRoot));
+    const cwd = isOwn ? dirname(notebook) : workspace;
     const report = await runNbconvert(jupyter.python, folder, { cwd, env });
     if (!report?.finished || !existsSync(join(folder, "executed.ipynb"))) {
       throw new Error(describeFailure(notebook, source, report, readFileSync(join(folder, "log"), "utf8")));
@@ -49,11 +50,11 @@ export async function executeNotebook(job: NotebookJob): Promise<void> {
     const folders = new Map([
       [homedir(), "~"],
       [packageRoot, "."],
-      [job.env?.REPLICATE_WORKSPACE ?? packageRoot, "."],
+      [workspace, "."],
       [figures, "figures"],
     ]);
     writeAtomically(outputNotebook, serialiseNotebook(withOutputs(source, executed, folders)));
-    await publishFigures(figures, resolve(job.figuresDir), job.keepOtherFigures ?? false);
+    await publishFolder(figures, resolve(job.figuresDir), job.keepOtherFigures ?? false);
   } finally {
     rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   }

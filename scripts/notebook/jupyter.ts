@@ -1,17 +1,21 @@
 import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { writeAtomically } from "../../lib/support/atomic";
-import { packageRoot } from "../../lib/support/paths";
+import { isCheckout, packageRoot, toolsRoot, workspaceRoot } from "../../lib/support/paths";
 import { ensurePython, isolatedPythonEnv } from "../../lib/support/python";
+import { moduleFolders } from "./imports";
 
 export const KERNEL = { display_name: "TypeScript", language: "typescript", name: "tslab" } as const;
 
-const home = join(packageRoot, ".tools", "jupyter");
+const home = join(toolsRoot(), "jupyter");
 const kernelFile = join(home, "data", "kernels", KERNEL.name, "kernel.json");
 
-/** The kernel starts through set-up, so restarting it picks up changes to the library. */
+/** In a checkout the kernel starts through set-up, so restarting it picks up changes to the library. */
 function kernelSpec(): string {
-  const argv = [process.execPath, join(packageRoot, "scripts", "setup", "launch.js"), "kernel", "{connection_file}"];
+  const program = isCheckout
+    ? [join(packageRoot, "scripts", "setup", "launch.js"), "kernel"]
+    : [join(__dirname, "kernel.js")];
+  const argv = [process.execPath, ...program, "{connection_file}"];
   return JSON.stringify({ argv, display_name: KERNEL.display_name, language: KERNEL.language }, null, 2);
 }
 
@@ -20,12 +24,15 @@ export function isKernelRegistered(): boolean {
   return existsSync(kernelFile) && readFileSync(kernelFile, "utf8") === kernelSpec();
 }
 
-/** Installs Jupyter and registers the kernel. Under the returned `env`, Jupyter keeps its files in the checkout. */
+/** Installs Jupyter and registers the kernel. Under the returned `env`, Jupyter keeps its files in `.tools/`. */
 export async function ensureJupyter(): Promise<{ python: string; env: NodeJS.ProcessEnv }> {
   const python = await ensurePython("jupyter");
   if (!isKernelRegistered()) writeAtomically(kernelFile, kernelSpec());
   const env = {
     ...isolatedPythonEnv(),
+    REPLICATE_WORKSPACE: workspaceRoot(),
+    REPLICATE_TOOLS: toolsRoot(),
+    NODE_PATH: moduleFolders().join(delimiter),
     JUPYTER_PATH: join(home, "data"),
     JUPYTER_DATA_DIR: join(home, "data"),
     JUPYTER_CONFIG_DIR: join(home, "config"),

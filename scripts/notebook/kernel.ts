@@ -6,6 +6,7 @@ import { createRequire } from "node:module";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { inspect } from "node:util";
 import { Worker } from "node:worker_threads";
+import { configureCompiler } from "./imports";
 
 /** What a headless kernel keeps up to date in the file REPLICATE_KERNEL_REPORT. It outlasts a killed kernel. */
 export interface KernelReport {
@@ -34,6 +35,7 @@ interface Socket {
 const LEFTOVER_SECONDS = 10;
 const LONGEST_MESSAGE = 4000;
 
+configureCompiler();
 const load = createRequire(__filename);
 const tslab = load("tslab/dist/jupyter") as {
   JupyterHandlerImpl: { prototype: Handler };

@@ -9,8 +9,8 @@ const LANGUAGE = {
   name: "typescript",
 };
 
-/** What `ensurePython` prints on a first run only. */
-const INSTALL_NOTICE = /^(Installing|Reinstalling|Waiting for another install of) the "\w+" packages.*\n/gm;
+/** What an install prints on a first run only. */
+const INSTALL_NOTICE = /^(Installing|Reinstalling|Waiting for another install of) the "[^"]+" packages.*\n/gm;
 
 /** The notebook without a trace of any execution, and with an id on every cell. */
 export function cleared(notebook: Notebook): Notebook {

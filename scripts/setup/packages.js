@@ -1,7 +1,8 @@
 "use strict";
 const { spawn } = require("node:child_process");
 const fs = require("node:fs");
-const { basename, join } = require("node:path");
+const { join } = require("node:path");
+const { npmCall } = require("../../lib/support/npm");
 const { exclusively, note } = require("./checkout");
 
 /** @typedef {Record<string, { version?: string, optional?: boolean } | undefined>} Packages */
@@ -52,15 +53,8 @@ function packagesState(root) {
  */
 function runNpm(root, command, lock) {
   // No package needs its install script, and ONNX Runtime's would download a CUDA provider.
-  const flags = ["--ignore-scripts", "--include=dev", "--include=optional", "--no-audit", "--no-fund"];
-  const args = [...command, ...flags, "--loglevel=error"];
-  const script = process.env.npm_execpath ?? "";
-  /** @type {import("node:child_process").SpawnOptions} */
-  const options = { cwd: root, stdio: ["ignore", 2, 2] };
-  const npm =
-    basename(script) === "npm-cli.js"
-      ? spawn(process.execPath, [script, ...args], options)
-      : spawn("npm", args, { ...options, shell: process.platform === "win32" });
+  const call = npmCall([...command, "--ignore-scripts", "--include=dev", "--include=optional"]);
+  const npm = spawn(call.command, call.args, { cwd: root, stdio: ["ignore", 2, 2], shell: call.shell });
   if (npm.pid !== undefined) lock.shareWith(npm.pid);
   return new Promise((resolve, reject) => {
     npm.on("error", (error) => reject(new Error(`Cannot run npm (${error.message}). It comes with Node.`)));

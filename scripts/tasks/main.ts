@@ -1,7 +1,8 @@
 // The npm scripts other than `start`, once scripts/setup/launch.js has installed and built the package.
 import { messageOf } from "../../lib/support/errors";
+import { lab } from "../commands/lab";
+import { withSlurm } from "../slurm/cluster";
 import { format, lint, typecheck } from "./checks";
-import { lab } from "./lab";
 import { test } from "./test";
 
 const TASKS: Record<string, (args: string[]) => Promise<number>> = {
@@ -9,6 +10,7 @@ const TASKS: Record<string, (args: string[]) => Promise<number>> = {
   format,
   lab,
   lint,
+  slurm: withSlurm,
   test,
   typecheck,
 };

@@ -1,12 +1,12 @@
 import { readdirSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { join, resolve } from "node:path";
+import { join, resolve, sep } from "node:path";
 import { packageRoot } from "../../lib/support/paths";
 import { ensurePython, withBytecodeCache } from "../../lib/support/python";
 import { runTool } from "./tool";
 
-/** Run only when named, which keeps `npm test` under ten minutes. */
-const SLOW = join("test", "slow");
+/** Run only when named: they take long, or need Chromium or Slurm. */
+const APART = ["slow", "browser", "slurm", "package"].map((name) => join("test", name) + sep);
 
 function testsAt(path: string): string[] {
   const full = resolve(packageRoot, path);
@@ -21,7 +21,10 @@ function testsAt(path: string): string[] {
 export async function test(args: string[]): Promise<number> {
   const flags = args.filter((arg) => arg.startsWith("-"));
   const paths = args.filter((arg) => !arg.startsWith("-"));
-  const files = paths.length > 0 ? paths.flatMap(testsAt) : testsAt("test").filter((file) => !file.startsWith(SLOW));
+  const files =
+    paths.length > 0
+      ? paths.flatMap(testsAt)
+      : testsAt("test").filter((file) => !APART.some((folder) => file.startsWith(folder)));
   if (files.length === 0) throw new Error(`There is no *.test.ts file in ${paths.join(", ")}.`);
   // Ahead of the tests, so that no test's time limit has to cover a download.
   if (paths.length === 0)

@@ -168,7 +168,7 @@ test("on a user's task, gradients through the model find the action that pays on
 });
 
 test("the models learn where a user's episodes end, and the agent stays clear although the reward tempts it", async () => {
-  const ledge = (_, [push]) => ({ state: push, reward: 0.1 + 0.05 * push, terminated: push > 1 });
+  const ledge = (_, [push]) => ({ state: push, reward: push > 1 ? 0.4 : 0.2, terminated: push > 1 });
   const { result } = await trainOn("ledge", ledge, { trainingSteps: 0 });
-  assert.ok(result.metrics.finalReturn > 1, `${result.metrics.finalReturn}`);
+  assertClose(result.metrics.finalReturn, 20 * 0.2);
 });

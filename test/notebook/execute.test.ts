@@ -7,7 +7,7 @@ import { test } from "node:test";
 import { packageRoot } from "../../lib/support/paths";
 import { readNotebook, textOf } from "../../scripts/notebook/document";
 import { executeNotebook } from "../../scripts/notebook/execute";
-import { publishFigures } from "../../scripts/notebook/figures";
+import { publishFolder } from "../../scripts/notebook/publish";
 import { contentsOf, filesUnder, waitUntil } from "../support/command";
 import { jobWith } from "./helpers";
 
@@ -116,6 +116,6 @@ test("figures that a killed swap left aside come back", async (t) => {
   const [job, staged] = [jobWith(t), jobWith(t).figuresDir];
   renameSync(join(staged, "old.svg"), join(staged, "new.svg"));
   renameSync(job.figuresDir, join(job.folder, ".figures.previous.partial"));
-  await publishFigures(staged, job.figuresDir, true);
+  await publishFolder(staged, job.figuresDir, true);
   assert.deepEqual(filesUnder(job.folder), [join("figures", "new.svg"), join("figures", "old.svg"), "trial.ipynb"]);
 });

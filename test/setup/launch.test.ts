@@ -22,7 +22,7 @@ function run(command, args, cwd) {
 
 test("npm start builds once for two commands, rebuilds on change, and passes arguments and exit codes on", async (t) => {
   const root = scratchFolder(t);
-  for (const name of ["scripts/setup", "lib/support/lock-folder.js", "package.json", ".npmrc"]) {
+  for (const name of ["scripts/setup", "lib/support/lock-folder.js", "lib/support/npm.js", "package.json", ".npmrc"]) {
     cpSync(join(packageRoot, name), join(root, name), { recursive: true });
   }
   const command = (code) =>

@@ -22,3 +22,12 @@ for (const { id } of PAPERS.filter((paper) => paper.id !== "ute")) {
     assert.doesNotMatch(verdicts, /,(supported|contradicted|inconclusive),/);
   });
 }
+
+test("the tour runs to its own verdict", async () => {
+  const { code, stderr } = await runCommand(["run", "00-tour", "--out", out], { workspace: packageRoot });
+  assert.equal(code, 0, stderr);
+  assert.match(
+    readFileSync(join(out, "figures", "00-tour", "claim.csv"), "utf8"),
+    /,(supported|contradicted|inconclusive)\n/,
+  );
+});

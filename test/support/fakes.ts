@@ -56,7 +56,7 @@ function descent(id): Method {
           return step / settings.steps;
         },
         async advance() {
-          if (settings.pauseMs) Atomics.wait(sleeper, 0, 0, settings.pauseMs);
+          if (settings.pauseMs && !process.env.FAKE_NO_PAUSE) Atomics.wait(sleeper, 0, 0, settings.pauseMs);
           const fault = ++step === 20 && settings.fault;
           if (fault === "throw") throw new Error("the fake broke");
           if (fault === "crash") process.kill(process.pid, "SIGKILL");

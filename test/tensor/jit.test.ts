@@ -94,7 +94,7 @@ test("what a trace would silently freeze, or cannot do, is an error that names t
   assert.throws(() => jit(tf.neg)(Float32Array.of(1)), /ndarray\(data, shape\)/);
   assert.throws(() => jit(tf.neg)({ data: Float64Array.of(1), shape: [1] }), /not Float64Array/);
   assert.throws(() => jit(tf.neg)({ data: Float32Array.of(1), shape: [2] }), /shape \[2\] has 1 values/);
-  assert.throws(() => setDevice("cuda"), /not available/);
+  assert.throws(() => setDevice("gpu"), /Unknown device/);
   // A failed trace leaves ordinary TensorFlow.js working.
   assert.equal(tf.add(1, 2).arraySync(), 3);
 });

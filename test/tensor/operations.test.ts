@@ -2,9 +2,13 @@ import * as tf from "@tensorflow/tfjs";
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { gradient } from "../../lib/tensor/autodiff";
+import { addonVersion } from "../../lib/support/addons";
+import { compile, isLeaf } from "../../lib/tensor/compiler/program";
 import { SUPPORTED_KERNELS } from "../../lib/tensor/compiler/trace";
 import { jit } from "../../lib/tensor/jit";
 import { Random } from "../../lib/tensor/random";
+import { mapLeaves } from "../../lib/tensor/tree";
+import cuda from "./cuda-kernels.json";
 import { assertClose, eagerly } from "../support/numeric";
 
 const M = [3, 4];
@@ -183,6 +187,8 @@ const DISCRETE = {
 
 const kernelsUsed = new Set();
 
+const operatorsUsed = new Set();
+
 function agreed(fn, args) {
   const engine = tf.engine();
   const { runKernel } = engine;
@@ -194,7 +200,16 @@ function agreed(fn, args) {
     eagerly(() => jit(fn)(...args)),
     5e-5,
   );
+  assertClose(asForCuda(fn, args), compiled, 5e-5);
   return compiled;
+}
+
+/** The graph that a GPU would get, run on the CPU. */
+function asForCuda(fn, args) {
+  const [{ session, run }, leaves] = [compile(fn, args, {}, true), []];
+  mapLeaves(args, isLeaf, (leaf) => leaves.push(leaf));
+  for (const { op, dtype } of session.model.operators) operatorsUsed.add(`${op} ${dtype}`);
+  return run(leaves);
 }
 
 for (const [name, [fn, ...shapes]] of Object.entries(SMOOTH)) {
@@ -245,6 +260,20 @@ for (const [name, [fn, ...shapes]] of Object.entries(DISCRETE)) {
     );
   });
 }
+
+test("ONNX Runtime's CUDA provider has a kernel for every operator that those cases compile to", () => {
+  asForCuda(
+    (x, w) => tf.relu(tf.add(tf.matMul(x, w), 1)),
+    [M, [4, 2]].map((shape) => Random.fromSeed(0).normals(shape)),
+  );
+  assert.equal(cuda.version, addonVersion("onnxruntime-node"), "Run python/devices/cuda_kernels.py again.");
+  const lacks = ([op, dtype]) => cuda.kernels[op] !== "any" && !cuda.kernels[op]?.includes(dtype);
+  assert.ok(operatorsUsed.size > 60);
+  assert.deepEqual(
+    [...operatorsUsed].filter((used) => lacks(used.split(" "))),
+    [],
+  );
+});
 
 test("the cases above use every supported kernel", () => {
   assert.deepEqual(

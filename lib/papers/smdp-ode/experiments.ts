@@ -68,16 +68,24 @@ const SMALL_DQN: Settings = {
 
 export function policyArm(scale: Scale, task: string, label: string): Arm {
   const [domain, isReal] = [task === PARTIAL_HIV ? HIV : task, label === ORACLE];
-  const discounts = { [GRID]: {}, [ACROBOT]: { discount: 1 }, [HIV]: { discount: 0.995, scoreDiscount: 0.995 } }[
-    domain
-  ];
-  const budget = {
+  const discounts: Record<string, Settings> = {
+    [GRID]: {},
+    [ACROBOT]: { discount: 1 },
+    [HIV]: { discount: 0.995, scoreDiscount: 0.995 },
+  }[domain];
+  const budgets: Record<Scale, Settings> = {
     smoke: { steps: 4, hidden: [4], batchSize: 2, evaluationEpisodes: 1, lookAhead: 3 },
     laptop: { ...SMALL_DQN, steps: 20_000, ...(domain === HIV && { rewardScale: 1e6, evaluationEpisodes: 20 }) },
     paper: { steps: 1e9, episodes: EPISODES[domain][Number(isReal)], timeLimitIsTerminal: true },
-  }[scale];
+  };
   return {
-    ...{ label, method: "smdp-dqn", task, seeds: seedsAt(scale), settings: { ...discounts, ...budget } as Settings },
+    ...{
+      label,
+      method: "smdp-dqn",
+      task,
+      seeds: seedsAt(scale),
+      settings: { ...discounts[domain], ...budgets[scale] },
+    },
     parents: isReal ? undefined : startingFrom({ model: modelArm(scale, task, label) }),
     coreSeconds: { smoke: 1, laptop: 8, paper: domain === HIV ? 2000 : 150 }[scale],
   };

@@ -8,6 +8,8 @@ export interface Operator {
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];
   readonly attributes: Attributes;
+  /** What its kernel computes with: the type of its data, or for a cast that of its source. */
+  readonly dtype?: DType;
 }
 
 export interface Value {
@@ -31,7 +33,7 @@ const OPSETS: readonly (readonly [string, number])[] = [
   ["", 19],
   ["com.microsoft", 1],
 ];
-const RUNTIME_OWN_OPERATORS = new Set(["FusedGemm", "FusedMatMul", "FastGelu", "QuickGelu"]);
+const RUNTIME_OWN_OPERATORS = new Set(["FusedGemm", "FusedMatMul"]);
 const FLOAT_ATTRIBUTES = new Set(["alpha", "beta", "epsilon"]);
 const ATTRIBUTE_TYPES = { float: 1, integer: 2, text: 3, integers: 7 } as const;
 

@@ -17,7 +17,7 @@ const isWeightGradient = ({ op, inputs, attributes }: Node): boolean =>
 function summedRows(x: Node): Node | undefined {
   const { op, inputs } = x.op === "Reshape" ? x.inputs[0] : x;
   const isSum = op === "MatMul" && inputs[1].shape.length === 2 && inputs[0].shape.length === 1;
-  return isSum && inputs[0].values?.every((value) => value === 1) ? inputs[1] : undefined;
+  return isSum && Array.from(inputs[0].values ?? [0]).every((value) => value === 1) ? inputs[1] : undefined;
 }
 
 /** Σₜ xₜᵀ dyₜ = [x₁; x₂; …]ᵀ [dy₁; dy₂; …], and likewise for sums of rows. */

@@ -4,6 +4,7 @@ import { sum } from "../../support/numbers";
 import { isNdArray, type NdArray, type NdData, sizeOf } from "../ndarray";
 import { mapLeaves } from "../tree";
 import { cast } from "./arithmetic";
+import { forCuda } from "./for-cuda";
 import { fuse } from "./fuse";
 import { input, liveNodes, type Node, withNewGraph } from "./graph";
 import { concat, reshape, slice } from "./layout";
@@ -68,7 +69,12 @@ export interface Program {
   run(leaves: readonly Leaf[]): unknown;
 }
 
-export function compile(fn: (...args: never) => unknown, args: readonly unknown[], options: JitOptions = {}): Program {
+export function compile(
+  fn: (...args: never) => unknown,
+  args: readonly unknown[],
+  options: JitOptions = {},
+  isForCuda: boolean = false,
+): Program {
   return withNewGraph(() => {
     const parameters: Node[] = [];
     const results = new Set<Node>();
@@ -103,7 +109,7 @@ export function compile(fn: (...args: never) => unknown, args: readonly unknown[
       packed.map((x, index) => [x, reshape(slice(packedInput, 0, inputOffsets[index], sizeOf(x.shape)), x.shape)]),
     );
     const fused = fuse(options.recurrent ? poolProducts(outputs) : outputs, unpacked);
-    const session = new Session(schedule(fused), options.profile);
+    const session = new Session(schedule(isForCuda ? forCuda(fused) : fused), options.profile);
 
     const resultOffsets = offsetsOf(smallResults);
     const readers = mapLeaves(returned, isResult, ({ value }): Reader => {

@@ -27,7 +27,13 @@ export function schedule(outputs: readonly Node[]): Model {
 
   function emit(op: string, inputs: readonly Node[], results: readonly string[], attributes: Attributes = {}): void {
     for (const source of inputs) if (source.op === "Constant") constants.add(source);
-    operators.push({ op, inputs: inputs.map(nameOf), outputs: results, attributes });
+    operators.push({
+      op,
+      inputs: inputs.map(nameOf),
+      outputs: results,
+      attributes,
+      dtype: inputs[op === "Where" ? 1 : 0].dtype,
+    });
   }
 
   function emitSlice(part: Node): void {

@@ -1,6 +1,9 @@
 // ONNX Runtime's public API wraps a synchronous native call in a promise and a turn of the event loop.
 // Calling the binding itself keeps jit synchronous; it is the reason that the package's version is pinned exactly.
+import { loadAddon } from "../../support/addons";
 import { messageOf } from "../../support/errors";
+import { CUDA_OPTIONS } from "../cuda";
+import { currentDevice } from "../device";
 import { type NdData, type Shape, sizeOf } from "../ndarray";
 import { noteAllocation } from "./garbage";
 import { encodeModel, type Model } from "./onnx";
@@ -67,15 +70,18 @@ export class Session {
   }
 
   private load(): NativeSession {
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- 50 MB of native code, loaded on first use
-    const runtime = require("onnxruntime-node/dist/binding") as Binding;
+    const runtime = loadAddon("onnxruntime-node", "dist", "binding") as Binding;
     runtime.initOrt();
     const native = new runtime.binding.InferenceSession();
     const bytes = encodeModel(this.model);
     const profiling = this.profile === undefined ? {} : { enableProfiling: true, profileFilePrefix: this.profile };
     // The load is over when the call returns. Only a fault of the compiler makes it fail, and then `run` throws too.
     native
-      .loadModel(bytes.buffer, bytes.byteOffset, bytes.byteLength, { ...OPTIONS, ...profiling })
+      .loadModel(bytes.buffer, bytes.byteOffset, bytes.byteLength, {
+        ...OPTIONS,
+        ...(currentDevice() === "cuda" && CUDA_OPTIONS),
+        ...profiling,
+      })
       .catch((error: unknown) => process.emitWarning(`ONNX Runtime refused a compiled graph: ${messageOf(error)}`));
     openSessions.add(new WeakRef(this));
     return native;

@@ -3,7 +3,7 @@ import { basename, dirname, join } from "node:path";
 import { withLock } from "../../lib/support/lock";
 
 /** Puts the files of `staged` in place of the folder `target`, or with `merge` over a copy of it, all at once. */
-export function publishFigures(staged: string, target: string, merge: boolean): Promise<void> {
+export function publishFolder(staged: string, target: string, merge: boolean): Promise<void> {
   const beside = (role: string): string => join(dirname(target), `.${basename(target)}.${role}.partial`);
   const [next, previous] = [beside("next"), beside("previous")];
   return withLock(beside("lock"), () => {
