@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { FinishedRun, Method, Parent, Policy, SavedAgent, Weights } from "../algorithms/method";
+import type { Observation } from "../envs/env";
 import { InputError } from "../support/errors";
 import { Random } from "../tensor/random";
 import type { Format } from "./formats";
@@ -14,7 +15,11 @@ export const POLICY_FILE = "policy.bin";
 
 export type SavedPolicy = SavedAgent;
 
-export interface TrainedPolicy extends Policy, SavedPolicy {}
+/** A `Policy` that also takes plain lists of numbers. */
+export interface TrainedPolicy extends SavedPolicy {
+  reset(goal?: ArrayLike<number>): void;
+  act(observation: ArrayLike<number>, elapsed?: number): ReturnType<Policy["act"]>;
+}
 
 const POLICY: Format = { name: "policy", version: 1, remedy: "Delete it and repeat the train command that made it." };
 
@@ -59,10 +64,12 @@ export function openAgent(saved: SavedAgent | FinishedRun, method: Method = meth
 export function makePolicy(method: Method, saved: SavedPolicy, seed: number): TrainedPolicy {
   const agent = openAgent(saved, method);
   const policy = agent.policy(Random.fromSeed(seed).split("policy"));
+  const typed = (values: ArrayLike<number>): Observation =>
+    values instanceof Uint8Array || values instanceof Float32Array ? values : Float32Array.from(values);
   return {
     ...asSaved({ ...saved, method: method.id, settings: agent.settings }),
-    reset: (goal) => policy.reset(goal),
-    act: (observation) => policy.act(observation),
+    reset: (goal) => policy.reset(goal && typed(goal)),
+    act: (observation, elapsed) => policy.act(typed(observation), elapsed),
   };
 }
 
