@@ -1,9 +1,8 @@
 // εz-greedy (Dabney et al., 2021): double DQN whose exploratory actions last for a heavy-tailed number of steps.
 import type { EnvSpec } from "../envs/env";
-import { plain, together } from "../support/resumable";
 import type { Random } from "../tensor/random";
 import { DQN_SETTINGS, dqnLearner, dqnPolicies } from "./dqn";
-import { epsilonAt } from "./exploration";
+import { withRandomHolds } from "./exploration";
 import { offPolicyAgent, type OffPolicyLearner } from "./loops/off-policy";
 import { onlineMethod } from "./loops/online";
 import type { Method } from "./method";
@@ -30,23 +29,11 @@ export function drawZeta(exponent: number, random: Random): number {
 
 function ezLearner(settings: ValuesOf<typeof EZ_SETTINGS>, env: EnvSpec, random: Random): OffPolicyLearner {
   const dqn = dqnLearner(settings, env, random);
-  const holds = random.split("holds");
-  const hold = { action: 0, remaining: 0, episode: 0 };
-  return {
-    ...dqn,
-    ...together({ dqn, holds, hold: plain(hold) }),
-    explore(observation, clock) {
-      if (hold.episode !== clock.episode || hold.remaining === 0) {
-        if (!holds.bernoulli(epsilonAt(settings, clock))) return [dqn.greedy(observation, clock)];
-        const drawn = Math.min(drawZeta(settings.zetaExponent, holds), settings.longestDraw ?? Infinity);
-        hold.remaining = drawn + settings.extraSteps;
-        hold.action = holds.integer(discreteCount(env));
-        hold.episode = clock.episode;
-      }
-      hold.remaining--;
-      return [hold.action];
-    },
-  };
+  const greedy: OffPolicyLearner = { ...dqn, explore: (observation, clock) => [dqn.greedy(observation, clock)] };
+  return withRandomHolds(settings, greedy, random.split("holds"), (holds) => ({
+    length: Math.min(drawZeta(settings.zetaExponent, holds), settings.longestDraw ?? Infinity) + settings.extraSteps,
+    action: [holds.integer(discreteCount(env))],
+  }));
 }
 
 export const ezGreedy: Method = onlineMethod({

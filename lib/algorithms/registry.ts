@@ -1,4 +1,3 @@
-import { unknownName } from "../support/errors";
 import { actorCost } from "./actor-cost";
 import { bc } from "./bc";
 import { bdpo } from "./bdpo/agent";
@@ -74,13 +73,3 @@ export const METHODS: readonly Method[] = [
   actorCost,
   collect,
 ];
-
-export function findMethod(id: string): Method {
-  const method = METHODS.find((candidate) => candidate.id === id);
-  if (method !== undefined) return method;
-  throw unknownName(
-    "method",
-    id,
-    METHODS.map((known) => known.id),
-  );
-}

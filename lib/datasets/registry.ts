@@ -14,10 +14,6 @@ export function listDatasets(): string[] {
   return [...GENERATED_DATASETS.keys(), ...publishedNames()];
 }
 
-export function isDatasetAvailable(nameOrFile: string): boolean {
-  return GENERATED_DATASETS.has(nameOrFile) || findPath(nameOrFile) !== undefined;
-}
-
 /** Equal for equal data wherever it lies, and different as soon as a byte of it changes. */
 export async function datasetIdentity(nameOrFile: string): Promise<string> {
   const generated = GENERATED_DATASETS.get(nameOrFile);

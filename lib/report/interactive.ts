@@ -34,7 +34,13 @@ export function showSurface(
     layout: {
       title: asText(title),
       height: 480,
-      scene: { xaxis: axis(xTitle), yaxis: axis(yTitle), zaxis: axis(valueTitle) },
+      margin: { t: 40, b: 0 },
+      scene: {
+        aspectratio: { x: 1.2, y: 1.2, z: 0.6 },
+        xaxis: axis(xTitle),
+        yaxis: axis(yTitle),
+        zaxis: axis(valueTitle),
+      },
     },
   };
   const still = planePanels([{ title: "", field: { values: values.flat(), columns: x.length } }], {

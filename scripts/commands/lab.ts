@@ -19,9 +19,6 @@ export async function lab(args: string[]): Promise<number> {
     `--ServerApp.root_dir=${workspaceRoot()}`,
     "--ServerApp.allow_root=True",
     "--LabApp.default_url=/lab/tree/notebooks",
-    // Otherwise it asks jupyter.org for news and PyPI for updates.
-    "--LabApp.news_url=",
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",
     "--MappingKernelManager.default_kernel_name=tslab",
     "--KernelSpecManager.allowed_kernelspecs=tslab",

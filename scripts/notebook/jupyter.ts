@@ -9,6 +9,10 @@ export const KERNEL = { display_name: "TypeScript", language: "typescript", name
 
 const home = join(toolsRoot(), "jupyter");
 const kernelFile = join(home, "data", "kernels", KERNEL.name, "kernel.json");
+const defaultsFile = join(home, "config", "labconfig", "default_setting_overrides.json");
+
+/** Otherwise JupyterLab opens with a question about news. */
+const LAB_DEFAULTS = { "@jupyterlab/apputils-extension:notification": { fetchNews: "false", checkForUpdates: false } };
 
 /** In a checkout the kernel starts through set-up, so restarting it picks up changes to the library. */
 function kernelSpec(): string {
@@ -28,6 +32,7 @@ export function isKernelRegistered(): boolean {
 export async function ensureJupyter(): Promise<{ python: string; env: NodeJS.ProcessEnv }> {
   const python = await ensurePython("jupyter");
   if (!isKernelRegistered()) writeAtomically(kernelFile, kernelSpec());
+  if (!existsSync(defaultsFile)) writeAtomically(defaultsFile, JSON.stringify(LAB_DEFAULTS));
   const env = {
     ...isolatedPythonEnv(),
     REPLICATE_WORKSPACE: workspaceRoot(),

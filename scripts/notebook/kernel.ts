@@ -65,6 +65,24 @@ function keepAllOutput(): void {
   });
 }
 
+/**
+ * Node watches for an interrupt by itself until a cell's first await. If the cell starts listening for one meanwhile, as
+ * training does, Node then leaves the signal fatal. Putting the listeners back anew mends that.
+ */
+function surviveInterrupts(): void {
+  const vm = load("node:vm") as { runInThisContext: (...args: unknown[]) => unknown };
+  const { runInThisContext } = vm;
+  vm.runInThisContext = (...args) => {
+    try {
+      return runInThisContext(...args);
+    } finally {
+      const listeners = process.rawListeners("SIGINT") as NodeJS.SignalsListener[];
+      process.removeAllListeners("SIGINT");
+      for (const listener of listeners) process.on("SIGINT", listener);
+    }
+  };
+}
+
 /** Watches from a thread, because a cell may never yield. Jupyter gives the kernel a process group of its own. */
 function endWithParent(): void {
   const watch = `
@@ -130,6 +148,7 @@ function reportFailures(file: string): void {
 }
 
 keepAllOutput();
+surviveInterrupts();
 endWithParent();
 if (process.env.REPLICATE_KERNEL_REPORT) reportFailures(process.env.REPLICATE_KERNEL_REPORT);
 const { startKernel } = load("tslab/dist/main") as { startKernel: (options: object) => void };

@@ -1,7 +1,7 @@
 // What the tests of methods that start from each other share.
 import assert from "node:assert/strict";
 import { before, test } from "node:test";
-import { findMethod } from "../../lib/algorithms/registry";
+import { methodNamed } from "../../lib/runs/plugins";
 import { datasetFromEpisodes } from "../../lib/datasets/episodes";
 import { writeD4rl } from "../../lib/datasets/write";
 import { mapValues } from "../../lib/runs/json";
@@ -33,7 +33,7 @@ export function testChain(cases, tolerances = {}) {
   for (const name of Object.keys(cases)) {
     test(`${name} resumes bit for bit, and makes the same first updates compiled and eagerly`, async (t) => {
       const { method: id, task, dataset, settings, parents } = optionsOf(name);
-      const method = findMethod(id);
+      const method = methodNamed(id);
       async function start() {
         const context = {
           ...contextFor(method, settings, task, dataset),

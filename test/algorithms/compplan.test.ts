@@ -7,7 +7,7 @@ import { arrivals, compositionalPlanner } from "../../lib/algorithms/compplan/pl
 import { chainValues, consistencyWeights, phasesOf } from "../../lib/algorithms/compplan/switching";
 import { drawForFlow } from "../../lib/algorithms/occupancy/objective";
 import { flowTransport } from "../../lib/algorithms/occupancy/transport";
-import { findMethod } from "../../lib/algorithms/registry";
+import { methodNamed } from "../../lib/runs/plugins";
 import { FLOOR_PLANS, movesWithin, openCells, TRIPS } from "../../lib/envs/floor-plans";
 import { timeColumn } from "../../lib/nn/time-features";
 import { ndarray, zeros } from "../../lib/tensor/ndarray";
@@ -133,7 +133,7 @@ test("every planner values with equally many jumps", () => {
       act: ({ shape }) => zeros([shape[0], 1]),
       jump: (states) => ((jumps += states.shape[0]), zeros(states.shape)),
     };
-    const settings = findMethod("compplan").settings.parse({ planner, candidates: 4, chains: 5, horizons: [2, 3, 4] });
+    const settings = methodNamed("compplan").settings.parse({ planner, candidates: 4, chains: 5, horizons: [2, 3, 4] });
     compositionalPlanner(settings, env, world, 1)([0, 0], [1, 1], Random.fromSeed(0));
     return jumps;
   };

@@ -1,7 +1,8 @@
 // What every method of the UTE study owes the runner.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { findMethod, METHODS } from "../../lib/algorithms/registry";
+import { METHODS } from "../../lib/algorithms/registry";
+import { methodNamed } from "../../lib/runs/plugins";
 import { train } from "../../lib/runs/train";
 import { setDevice } from "../../lib/tensor/device";
 import { assertClose } from "../support/numeric";
@@ -26,7 +27,7 @@ const CASES = [
 
 for (const [id, task, settings] of CASES) {
   test(`${id} on ${task} resumes bit for bit from inside a hold, and its saved policy acts as trained`, async (t) => {
-    await assertResumesAndReloads(t, findMethod(id), { settings: { ...settings, steps: 110 }, task, pause: 47 });
+    await assertResumesAndReloads(t, methodNamed(id), { settings: { ...settings, steps: 110 }, task, pause: 47 });
   });
 
   test(`${id} on ${task} makes the same first updates compiled and eagerly`, async (t) => {

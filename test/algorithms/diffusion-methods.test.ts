@@ -1,7 +1,7 @@
 // What every method of the four offline papers owes the runner and its users.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { findMethod } from "../../lib/algorithms/registry";
+import { methodNamed } from "../../lib/runs/plugins";
 import { datasetFromEpisodes } from "../../lib/datasets/episodes";
 import { writeD4rl } from "../../lib/datasets/write";
 import { train } from "../../lib/runs/train";
@@ -42,7 +42,7 @@ for (const [id, changes, losses, pause] of CASES) {
   const run = { task: "runner", dataset: "runner-medium", settings: { ...changes, steps: 20 } };
 
   test(`${id} resumes bit for bit after ${pause} pieces of work, and its saved policy acts as trained`, (t) =>
-    assertResumesAndReloads(t, findMethod(id), { ...run, pause }));
+    assertResumesAndReloads(t, methodNamed(id), { ...run, pause }));
 
   test(`${id} has all its losses in its fingerprint, compiled as eagerly`, async (t) => {
     const fingerprint = async () =>

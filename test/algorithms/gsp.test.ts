@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { openModels } from "../../lib/algorithms/gsp/models";
 import { mixedStep, planSubgoals, project } from "../../lib/algorithms/gsp/planning";
-import { findMethod } from "../../lib/algorithms/registry";
+import { methodNamed } from "../../lib/runs/plugins";
 import { LAYOUTS } from "../../lib/envs/pinball/layouts";
 import { pinballTable } from "../../lib/envs/pinball/physics";
 import { makeEnv, registerTask } from "../../lib/envs/registry";
@@ -143,9 +143,9 @@ test("learned models, plans and policies are right in a corridor, also after its
   heads(moved.policy, 0);
   heads((await train({ method: "dyno", task: "corridor", settings: LEARNER, parents: { models } })).policy, 1);
 
-  const plain = { ...findMethod("gsp").settings.parse({}), ...LEARNER, valueScale: 1, inputShift: [], steps: 130 };
+  const plain = { ...methodNamed("gsp").settings.parse({}), ...LEARNER, valueScale: 1, inputShift: [], steps: 130 };
   const ofDdqn = Object.fromEntries(
-    Object.entries(plain).filter(([name]) => name in findMethod("ddqn").settings.shape),
+    Object.entries(plain).filter(([name]) => name in methodNamed("ddqn").settings.shape),
   );
   const runs = await Promise.all([
     train({ method: "ddqn", task: "corridor", settings: ofDdqn }),

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { interaction } from "../../lib/algorithms/loops/fine-tuning";
-import { findMethod } from "../../lib/algorithms/registry";
+import { methodNamed } from "../../lib/runs/plugins";
 import { makeEnv } from "../../lib/envs/registry";
 import { loadPolicy, openAgent } from "../../lib/runs/policy";
 import { train } from "../../lib/runs/train";
@@ -95,7 +95,7 @@ test("what does not suit these methods is refused before training, with the reas
 });
 
 test("a fork of a run's final state goes on with its optimisers and targets, and one of a file with its weights", async () => {
-  const [method, { settings }] = [findMethod("dfp"), optionsOf("dfp")];
+  const [method, { settings }] = [methodNamed("dfp"), optionsOf("dfp")];
   const start = (parents) => method.start({ ...contextFor(method, settings, SQUARE.task, SQUARE.dataset), parents });
   const first = await start({});
   while (first.progress < 1) await first.advance();

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as tf from "@tensorflow/tfjs";
-import { findMethod } from "../../lib/algorithms/registry";
+import { methodNamed } from "../../lib/runs/plugins";
 import { sacInitialState, sacNetworks } from "../../lib/algorithms/sac";
 import { actionEntropyTarget, choiceEntropyTarget, rewardNormaliser } from "../../lib/algorithms/taac/backbone";
 import { retraceWeights } from "../../lib/algorithms/taac/retracing";
@@ -63,7 +63,7 @@ function target({ stored = [0, 0, 0], drawn = [0, 0, 0], live = [1, 1, 1], disco
     ...{ reward: tf.tensor1d([1, 2, 4]), discount: tf.tensor1d(discount), live: tf.tensor1d(live) },
     ...{ switched: tf.tensor1d(stored), action: tf.zeros([3, 1]), nextObservation: tf.tensor2d([[10], [20], [40]]) },
   };
-  const all = { ...findMethod("taac").settings.parse({}), ...settings };
+  const all = { ...methodNamed("taac").settings.parse({}), ...settings };
   return listed(
     compareThrough(all, networks, state, windows, { noise: tf.zeros([3, 1]), coin: tf.sub(1, tf.tensor1d(drawn)) }),
   )[0];

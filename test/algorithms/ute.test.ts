@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { findMethod } from "../../lib/algorithms/registry";
+import { methodNamed } from "../../lib/runs/plugins";
 import { SlidingWindowBandit } from "../../lib/algorithms/ute/bandit";
 import { chooseLength, extensionLoss, extensionNetwork } from "../../lib/algorithms/ute/extension";
 import { extendHold, followingPolicy } from "../../lib/algorithms/ute/holds";
@@ -147,7 +147,7 @@ for (const variant of [
     const mdp = chainMdp(3);
     const exact = holdValues(mdp, valueIteration(mdp, 0.5).values, 0.5, 3);
     const heads = jit(extensionNetwork(shape, torso(policy.env), 1).apply);
-    const q = jit(valueNetwork(findMethod("ute").settings.parse(settings), policy.env, 2).apply);
+    const q = jit(valueNetwork(methodNamed("ute").settings.parse(settings), policy.env, 2).apply);
     for (const state of [0, 1, 2]) {
       const observation = ndarray(chainObservation(3, state), [1, 3]);
       assertClose([...q(policy.weights.values, observation).data], exact[0][state], 0.08);

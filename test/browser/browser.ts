@@ -17,7 +17,7 @@ export async function openPage(home) {
   const browser = await chromium.launch({ executablePath: findChromium(), args });
   const page = await browser.newPage({ viewport: { width: 1280, height: 1000 } });
   const [errors, outside] = [[], []];
-  page.setDefaultTimeout(240_000);
+  page.setDefaultTimeout(120_000);
   page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
   page.on("pageerror", (error) => errors.push(error.message));
   page.on("requestfailed", (request) => errors.push(`failed: ${request.url()}`));

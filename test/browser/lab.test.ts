@@ -133,7 +133,7 @@ test("an interrupt stops training in the kernel, and the kernel goes on", async 
     .waitFor();
   await command("notebook:interrupt-kernel");
   await cell(last)
-    .getByText(/Interrupted/)
+    .getByText(/[Ii]nterrupted/)
     .waitFor();
   await execute(
     'const pause = () => new Promise((done) => setTimeout(done, 1000));\nawait pause();\nconst seen = globalThis.calls();\nawait pause();\nconsole.log("more calls:", globalThis.calls() - seen);',

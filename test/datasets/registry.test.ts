@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { whereabouts } from "../../lib/datasets/catalogue";
 import { datasetFromEpisodes } from "../../lib/datasets/episodes";
-import { datasetIdentity, isDatasetAvailable, listDatasets, loadDataset } from "../../lib/datasets/registry";
+import { datasetIdentity, listDatasets, loadDataset } from "../../lib/datasets/registry";
 import { writeD4rl } from "../../lib/datasets/write";
 import { labelledEpisodes, refusal, temporaryFolder, unpack } from "./helpers";
 
@@ -29,9 +29,8 @@ test("names are found in the usual folders, and in the project's folder first", 
       "mujoco/hopper/medium-v0/data/main_data.hdf5",
     ],
   ]) {
-    assert.equal(isDatasetAvailable(name), false);
+    await assert.rejects(loadDataset(name), { name: "InputError" });
     await writeD4rl(ofLength(2), join(home, usual));
-    assert.equal(isDatasetAvailable(name), true);
     assert.equal((await loadDataset(name)).transitions, 2);
     await writeD4rl(ofLength(3), join(project, own));
     assert.equal((await loadDataset(name)).transitions, 3);

@@ -1,6 +1,6 @@
 // Starts an arm of `paper` scale for a few updates, with the published networks.
 import assert from "node:assert/strict";
-import { findMethod } from "../../lib/algorithms/registry";
+import { methodNamed } from "../../lib/runs/plugins";
 import { runOf } from "../../lib/papers/arms";
 import { train } from "../../lib/runs/train";
 
@@ -20,7 +20,7 @@ async function trainBriefly(run, changes = {}) {
   if (done.has(key)) return done.get(key);
   const parents = {};
   for (const [name, parent] of Object.entries(run.parents ?? {})) parents[name] = (await trainBriefly(parent)).policy;
-  const budgets = Object.entries(FEW).filter(([name]) => name in findMethod(run.method).settings.shape);
+  const budgets = Object.entries(FEW).filter(([name]) => name in methodNamed(run.method).settings.shape);
   const task = `${run.task},${run.task.startsWith("dmc:") ? "time_limit=0.25" : "max_episode_steps=10"}`;
   const trained = await train({
     ...run,

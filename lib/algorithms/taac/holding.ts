@@ -6,14 +6,14 @@ import { categoricalEntropy } from "../../nn/distributions";
 import { Learner } from "../../nn/learner";
 import { pick } from "../../nn/losses";
 import { range, softmax } from "../../support/numbers";
-import { plain, together } from "../../support/resumable";
+import { together } from "../../support/resumable";
 import { stopGradient } from "../../tensor/autodiff";
 import { jit } from "../../tensor/jit";
 import { argmax, zeros } from "../../tensor/ndarray";
 import type { Random } from "../../tensor/random";
 import type { Traced } from "../../tensor/tree";
 import { headedCritics, tdTarget, valueLoss } from "../critics";
-import { EPSILON_SETTINGS, epsilonAt } from "../exploration";
+import { EPSILON_SETTINGS, withRandomHolds } from "../exploration";
 import { offPolicyAgent, type OffPolicyLearner, type TracedTransitions } from "../loops/off-policy";
 import type { OnlineAgent } from "../loops/online";
 import { type Hold, holdingPolicies } from "../loops/policies";
@@ -87,22 +87,13 @@ export const sacEz: Method = repeatingMethod<ValuesOf<typeof EZ_SETTINGS>>({
   settings: EZ_SETTINGS,
   agent(context, env) {
     const { settings, random } = context;
-    const [sac, holds] = [sacLearner(asSac(settings, env), env, random), random.split("holds")];
+    const sac = sacLearner(asSac(settings, env), env, random);
     const chances = range(settings.reach).map((below) => (below + 1) ** -settings.zetaExponent);
-    const hold = { action: [0], remaining: 0, episode: 0 };
-    return normalisingAgent(context, env, {
-      ...sac,
-      ...together({ sac, holds, hold: plain(hold) }),
-      explore(observation, clock) {
-        if (hold.episode !== clock.episode || hold.remaining === 0) {
-          if (!holds.bernoulli(epsilonAt(settings, clock))) return sac.explore(observation, clock);
-          const action = Array.from(holds.uniforms([sac.actionSize], -1, 1).data);
-          Object.assign(hold, { action, remaining: 1 + holds.categorical(chances), episode: clock.episode });
-        }
-        hold.remaining--;
-        return hold.action;
-      },
-    });
+    const holding = withRandomHolds(settings, sac, random.split("holds"), (holds) => ({
+      action: holds.uniforms([sac.actionSize], -1, 1).data,
+      length: 1 + holds.categorical(chances),
+    }));
+    return normalisingAgent(context, env, holding);
   },
   policies: (settings, env) => sacPolicies(asSac(settings, env), env),
 });

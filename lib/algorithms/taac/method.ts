@@ -1,8 +1,6 @@
 // TAAC as an agent and as a policy.
 import * as tf from "@tensorflow/tfjs";
-import type { Action, Env, EnvSpec, Observation } from "../../envs/env";
-import { Learner } from "../../nn/learner";
-import { together } from "../../support/resumable";
+import type { Action, Env, EnvSpec } from "../../envs/env";
 import { jit } from "../../tensor/jit";
 import { zeros } from "../../tensor/ndarray";
 import type { Random } from "../../tensor/random";
@@ -14,25 +12,14 @@ import type { Method, Outcome, Policy, Weights } from "../method";
 import { lesserValue, sacInitialState, sacNetworks, type SacNetworks } from "../sac";
 import { asBatch, continuousSize, vectorSize } from "../spaces";
 import { asSac, repeatingMethod } from "./backbone";
-import {
-  switchLogit,
-  TAAC_SETTINGS,
-  type TaacDraws,
-  type TaacSettings,
-  taacUpdate,
-  temperaturesOf,
-  choosingWeights,
-} from "./update";
-import { type Choice, uniformRaw, windowAgent, type WindowLearner, type Windows } from "./windows";
+import { switchLogit, TAAC_SETTINGS, type TaacSettings, taacUpdate, temperaturesOf, choosingWeights } from "./update";
+import { type Chooser, uniformRaw, windowAgent, type WindowMethod } from "./windows";
 
 /** The actor sees a⁻, and the critics do not. */
 export function taacNetworks(settings: TaacSettings, env: EnvSpec): SacNetworks {
   const [sac, states, size] = [asSac(settings, env), vectorSize(env), continuousSize(env)];
   return { actor: sacNetworks(sac, states + size, size).actor, critics: sacNetworks(sac, states, size).critics };
 }
-
-/** Without a source of noise it takes the mode of both stages, and repeats on a tie (Appendix C). */
-export type Chooser = (weights: Weights, observation: Observation, previous: Action, noise?: Random) => Choice;
 
 /** Eq. (2) */
 function taacChooser(settings: TaacSettings, env: EnvSpec): Chooser {
@@ -100,28 +87,15 @@ async function measureRepeats(
   };
 }
 
-function taacLearner(settings: TaacSettings, env: EnvSpec, choose: Chooser, random: Random): WindowLearner {
+function taacMethod(settings: TaacSettings, env: EnvSpec, choose: Chooser, random: Random): WindowMethod {
   const [networks, size] = [taacNetworks(settings, env), continuousSize(env)];
-  const learner = new Learner(sacInitialState(settings, networks, random.split("initialisation"), [2]));
-  const [exploration, noise] = [random.split("exploration"), random.split("noise")];
-  const update = learner.compile((state, windows: Windows, draws: TaacDraws) =>
-    taacUpdate(settings, networks, state, windows, draws),
-  );
-  const rows = settings.batchSize * settings.reach;
-  const weights = (): Weights => choosingWeights(learner.state);
   return {
-    ...together({ learner, exploration, noise }),
-    choose: (observation, previous, clock) =>
-      clock.step < settings.learningStarts
-        ? { raw: uniformRaw(exploration, size), switched: exploration.bernoulli(0.5), logDensity: 0 }
-        : choose(weights(), observation, previous, exploration),
-    update: (windows) =>
-      update(windows, {
-        noise: noise.normals([rows, size]),
-        coin: noise.uniforms([rows]),
-        own: noise.normals([settings.positions === "all" ? rows : settings.batchSize, size]),
-      }),
-    weights,
+    state: sacInitialState(settings, networks, random.split("initialisation"), [2]),
+    choose,
+    warmUp: (stream) => ({ raw: uniformRaw(stream, size), switched: stream.bernoulli(0.5), logDensity: 0 }),
+    update: (state, windows, draws) => taacUpdate(settings, networks, state, windows, draws),
+    weightsOf: choosingWeights,
+    trainsEveryStep: settings.positions === "all",
   };
 }
 
@@ -132,7 +106,7 @@ export const taac: Method = repeatingMethod<TaacSettings>({
   agent(context, env) {
     const { settings } = context;
     const choose = taacChooser(settings, env);
-    const agent = windowAgent(context, env, taacLearner(settings, env, choose, context.random));
+    const agent = windowAgent(context, env, taacMethod(settings, env, choose, context.random));
     return {
       ...agent,
       measure: (task, random) => measureRepeats(choose, agent.weights(), task, settings.evaluationEpisodes, random),

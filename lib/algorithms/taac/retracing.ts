@@ -3,16 +3,13 @@
 import * as tf from "@tensorflow/tfjs";
 import type { EnvSpec } from "../../envs/env";
 import { sampleTanhGaussian, tanhGaussianLogDensity } from "../../nn/distributions";
-import { Learner, type Updated } from "../../nn/learner";
 import { pick } from "../../nn/losses";
 import { mlp } from "../../nn/mlp";
 import { compose, type Network } from "../../nn/network";
-import { together } from "../../support/resumable";
 import { jit } from "../../tensor/jit";
 import { zeros } from "../../tensor/ndarray";
 import type { Random } from "../../tensor/random";
 import { stackRows } from "../../tensor/rows";
-import type { Traced } from "../../tensor/tree";
 import { type Critics, headedCritics, valueLoss } from "../critics";
 import type { Method } from "../method";
 import {
@@ -23,7 +20,6 @@ import {
   sacInitialState,
   sacNetworks,
   sacPolicies,
-  type SacState,
   sacStep,
   softValue,
 } from "../sac";
@@ -38,16 +34,16 @@ import {
   choiceEntropyTarget,
   repeatingMethod,
 } from "./backbone";
-import { type Chooser, switchingPolicy } from "./method";
-import { coinEntropy, type TaacDraws, temperaturesOf } from "./update";
+import { switchingPolicy } from "./method";
+import { coinEntropy, temperaturesOf } from "./update";
 import {
-  type Choice,
+  type Chooser,
   firstSteps,
   ofNextStep,
   tracedReturns,
   uniformRaw,
   windowAgent,
-  type WindowLearner,
+  type WindowMethod,
   type Windows,
 } from "./windows";
 
@@ -58,37 +54,6 @@ export const retraceWeights = (
   length: number,
 ): tf.Tensor => ofNextStep(tf.exp(tf.minimum(tf.sub(logDensity, windows.logDensity), 0)), length);
 
-interface Retracer {
-  readonly state: SacState;
-  readonly choose: Chooser;
-  warmUp(random: Random): Choice;
-  update(state: Traced<SacState>, windows: Windows, draws: TaacDraws): Updated<SacState>;
-}
-
-function retracingLearner(settings: BackboneSettings, size: number, random: Random, method: Retracer): WindowLearner {
-  const learner = new Learner(method.state);
-  const [exploration, noise, rows] = [
-    random.split("exploration"),
-    random.split("noise"),
-    settings.batchSize * settings.reach,
-  ];
-  const update = learner.compile(method.update);
-  return {
-    ...together({ learner, exploration, noise }),
-    choose: (observation, previous, clock) =>
-      clock.step < settings.learningStarts
-        ? method.warmUp(exploration)
-        : method.choose({ actor: learner.state.actor.parameters }, observation, previous, exploration),
-    update: (windows) =>
-      update(windows, {
-        noise: noise.normals([rows, size]),
-        coin: noise.uniforms([rows]),
-        own: noise.normals([settings.batchSize, size]),
-      }),
-    weights: () => ({ actor: learner.state.actor.parameters, critics: learner.state.critics.parameters }),
-  };
-}
-
 function proposalOf({ mean, logStd }: GaussianHead, noise: tf.Tensor): Record<"raw" | "logDensity", tf.Tensor> {
   return {
     raw: tf.add(mean, tf.mul(tf.exp(logStd), noise)),
@@ -96,7 +61,7 @@ function proposalOf({ mean, logStd }: GaussianHead, noise: tf.Tensor): Record<"r
   };
 }
 
-function plainRetracer(settings: BackboneSettings, env: EnvSpec, random: Random): Retracer {
+function plainRetracer(settings: BackboneSettings, env: EnvSpec, random: Random): WindowMethod {
   const [{ reach }, size] = [settings, continuousSize(env)];
   const networks = sacNetworks(asSac(settings, env), vectorSize(env), size);
   const propose = jit((actor: tf.Tensor, at: tf.Tensor, noise: tf.Tensor) =>
@@ -139,11 +104,7 @@ export const sacNtd: Method = repeatingMethod<BackboneSettings>({
   settings: BACKBONE_SETTINGS,
   agent(context, env) {
     const { settings, random } = context;
-    return windowAgent(
-      context,
-      env,
-      retracingLearner(settings, continuousSize(env), random, plainRetracer(settings, env, random)),
-    );
+    return windowAgent(context, env, plainRetracer(settings, env, random));
   },
   policies: (settings, env) => sacPolicies(asSac(settings, env), env),
 });
@@ -190,7 +151,7 @@ function hybridChooser(settings: HybridSettings, env: EnvSpec): Chooser {
   };
 }
 
-function hybridRetracer(settings: HybridSettings, env: EnvSpec, random: Random): Retracer {
+function hybridRetracer(settings: HybridSettings, env: EnvSpec, random: Random): WindowMethod {
   const [networks, { reach }, size] = [hybridNetworks(settings, env), settings, continuousSize(env)];
   return {
     state: sacInitialState(settings, networks, random.split("initialisation"), [2]),
@@ -267,11 +228,7 @@ export const sacHybrid: Method = repeatingMethod<HybridSettings>({
   settings: HYBRID_SETTINGS,
   agent(context, env) {
     const { settings, random } = context;
-    return windowAgent(
-      context,
-      env,
-      retracingLearner(settings, continuousSize(env), random, hybridRetracer(settings, env, random)),
-    );
+    return windowAgent(context, env, hybridRetracer(settings, env, random));
   },
   policies(settings, env) {
     const choose = hybridChooser(settings, env);

@@ -9,7 +9,7 @@ import type { Weights } from "../method";
 import { lesserValue, type SacNetworks, type SacState, sacStep, sampleAction } from "../sac";
 import { choice, flag, type ValuesOf } from "../settings";
 import { actionEntropyTarget, BACKBONE_SETTINGS, CHOICE_SETTINGS, choiceEntropyTarget } from "./backbone";
-import { firstSteps, ofNextStep, tracedReturns, type Windows } from "./windows";
+import { firstSteps, ofNextStep, tracedReturns, type WindowDraws, type Windows } from "./windows";
 
 export const TAAC_SETTINGS = {
   ...BACKBONE_SETTINGS,
@@ -57,16 +57,13 @@ export function coinEntropy(logit: tf.Tensor): tf.Tensor {
   return tf.sub(tf.softplus(against), tf.mul(against, tf.sigmoid(against)));
 }
 
-/** `noise` [N · B, A] is normal and `coin` [N · B] uniform, for what follows each step; `own` is for the actor's loss. */
-export type TaacDraws = Readonly<Record<"noise" | "coin" | "own", tf.Tensor>>;
-
 /** Eq. (4) for each step of the windows. The target has no entropy bonus. */
 export function compareThrough(
   settings: TaacSettings,
   networks: SacNetworks,
   state: Traced<SacState>,
   windows: Windows,
-  { noise, coin }: Omit<TaacDraws, "own">,
+  { noise, coin }: Omit<WindowDraws, "own">,
 ): tf.Tensor {
   // At each next state, a⁻ is the stored action, whatever today's policy would have played.
   const { nextObservation: at, action: previous } = windows;
@@ -110,7 +107,7 @@ export function taacUpdate(
   networks: SacNetworks,
   state: Traced<SacState>,
   windows: Windows,
-  draws: TaacDraws,
+  draws: WindowDraws,
 ): Updated<SacState> {
   const returns = compareThrough(settings, networks, state, windows, draws);
   const [steps, target] =

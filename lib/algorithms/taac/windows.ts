@@ -2,14 +2,15 @@
 import * as tf from "@tensorflow/tfjs";
 import { ReplayBuffer } from "../../datasets/replay";
 import type { Action, EnvSpec, Observation } from "../../envs/env";
-import type { Diagnostics } from "../../nn/learner";
+import { Learner, type Updated } from "../../nn/learner";
 import { plain, together } from "../../support/resumable";
-import type { Resumable } from "../../support/snapshot";
-import { ndarray, type NdArray, type NdData } from "../../tensor/ndarray";
+import { ndarray } from "../../tensor/ndarray";
 import type { Random } from "../../tensor/random";
+import type { Traced } from "../../tensor/tree";
 import { isTimeToUpdate, type TransitionField, transitionFields } from "../loops/off-policy";
-import type { Clock, OnlineAgent } from "../loops/online";
+import type { OnlineAgent } from "../loops/online";
 import type { TrainingContext, Weights } from "../method";
+import type { SacState } from "../sac";
 import { continuousSize } from "../spaces";
 import { type BackboneSettings, rewardNormaliser } from "./backbone";
 
@@ -29,12 +30,22 @@ type WindowField = TransitionField | "previous" | "raw" | "switched" | "logDensi
  * episode, or of what is stored so far, a window repeats its last step with `live` at 0.
  */
 export type Windows = Readonly<Record<WindowField, tf.Tensor>>;
-export type HostWindows = Readonly<Record<WindowField, NdArray<NdData>>>;
 
-export interface WindowLearner extends Resumable {
-  choose(observation: Observation, previous: Action, clock: Clock): Choice;
-  update(windows: HostWindows): Diagnostics;
-  weights(): Weights;
+/** `noise` [N · B, A] is normal and `coin` [N · B] uniform, for what follows each step; `own` is for the actor's loss. */
+export type WindowDraws = Readonly<Record<"noise" | "coin" | "own", tf.Tensor>>;
+
+/** Without a source of noise it takes the mode of both stages, and repeats on a tie (Appendix C). */
+export type Chooser = (weights: Weights, observation: Observation, previous: Action, noise?: Random) => Choice;
+
+export interface WindowMethod {
+  readonly state: SacState;
+  readonly choose: Chooser;
+  warmUp(random: Random): Choice;
+  update(state: Traced<SacState>, windows: Windows, draws: WindowDraws): Updated<SacState>;
+  /** If it acts on more than the actor and the critics. */
+  readonly weightsOf?: (state: SacState) => Weights;
+  /** The actor's loss covers every step of a window, and not only the first. */
+  readonly trainsEveryStep?: boolean;
 }
 
 export function sampleWindowRows(
@@ -56,7 +67,7 @@ export function sampleWindowRows(
 export function windowAgent(
   { settings, random, recorder }: TrainingContext<BackboneSettings>,
   env: EnvSpec,
-  learner: WindowLearner,
+  method: WindowMethod,
 ): OnlineAgent {
   const size = continuousSize(env);
   const [vector, number] = [{ shape: [size] }, { shape: [] }];
@@ -72,13 +83,23 @@ export function windowAgent(
     settings.bufferSize,
   );
   const [batches, rewards] = [random.split("batches"), rewardNormaliser(settings.rewardClip)];
+  const [learner, exploration, noise] = [new Learner(method.state), random.split("exploration"), random.split("noise")];
+  const [update, count] = [learner.compile(method.update), settings.batchSize * settings.reach];
+  const weights = (): Weights =>
+    method.weightsOf?.(learner.state) ?? {
+      actor: learner.state.actor.parameters,
+      critics: learner.state.critics.parameters,
+    };
   const rest = new Array<number>(size).fill(0);
   const now = { previous: rest, raw: rest, switched: 0, logDensity: 0 };
 
   return {
-    ...together({ learner, buffer, batches, rewards, now: plain(now) }),
+    ...together({ learner, exploration, noise, buffer, batches, rewards, now: plain(now) }),
     act(observation, clock) {
-      const { raw, switched, logDensity } = learner.choose(observation, now.previous, clock);
+      const { raw, switched, logDensity } =
+        clock.step < settings.learningStarts
+          ? method.warmUp(exploration)
+          : method.choose(weights(), observation, now.previous, exploration);
       Object.assign(now, { raw: Array.from(raw), switched: Number(switched), logDensity });
       return switched ? now.raw.map(Math.tanh) : now.previous;
     },
@@ -89,10 +110,14 @@ export function windowAgent(
       for (let round = 0; round < settings.rounds && isTimeToUpdate(settings, experience, clock); round++) {
         const { rows, live } = sampleWindowRows(buffer, batches, settings.batchSize, settings.reach);
         const { ended: _, ...steps } = buffer.gather(rows);
-        recorder.update(learner.update({ ...steps, reward: rewards.normalise(steps.reward), live: ndarray(live) }));
+        const draws = {
+          ...{ noise: noise.normals([count, size]), coin: noise.uniforms([count]) },
+          own: noise.normals([method.trainsEveryStep ? count : settings.batchSize, size]),
+        };
+        recorder.update(update({ ...steps, reward: rewards.normalise(steps.reward), live: ndarray(live) }, draws));
       }
     },
-    weights: () => learner.weights(),
+    weights,
   };
 }
 

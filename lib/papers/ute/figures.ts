@@ -145,13 +145,6 @@ export function lavaTasks(): FigureSpec {
   });
 }
 
-/** What one run did on a grid: where it went in training, and the path of its final policy. */
-export function lavaRun(run: RunResult): FigureSpec {
-  const task = run.spec.task as LavaId;
-  const cells = gridCells(task, title(task), visitShares([run], lavaMdp(task).stateCount), run);
-  return heatMap(cells, { title: "Visits in training, and the final policy", valueTitle: "Steps (%)", log: true });
-}
-
 export function lavaTable(results: Results): Table {
   const caption = `The lava grids with logarithmic ε: ${AREA.toLowerCase()}`;
   return scoreTable(caption, results.arms("lava"), lavaArea, { title, digits: 2, published: published("lava") });
