@@ -91,7 +91,7 @@ describe("from npm pack's tarball", () => {
     writeFileSync(notebook, readFileSync(notebook, "utf8").replace("## The idea", "## Lecture 3"));
     run(join(course, "notebooks"), "npx", "replicate", "report", "ute");
     assert.match(readFileSync(join(course, "out", "site", "notebooks", "ute.html"), "utf8"), /Lecture 3/);
-    assert.match(readFileSync(join(course, "out", "site", "claims.csv"), "utf8"), /,supported,paper-scale,/);
+    assert.match(readFileSync(join(course, "out", "site", "claims.csv"), "utf8"), /,supported,scaled-down,/);
     assert.ok(!existsSync(join(course, ".tools")));
   });
 

@@ -72,7 +72,7 @@ export function policyArm(scale: Scale, task: string, label: string): Arm {
     [GRID]: {},
     [ACROBOT]: { discount: 1 },
     [HIV]: { discount: 0.995, scoreDiscount: 0.995 },
-  }[domain];
+  };
   const budgets: Record<Scale, Settings> = {
     smoke: { steps: 4, hidden: [4], batchSize: 2, evaluationEpisodes: 1, lookAhead: 3 },
     laptop: { ...SMALL_DQN, steps: 20_000, ...(domain === HIV && { rewardScale: 1e6, evaluationEpisodes: 20 }) },
