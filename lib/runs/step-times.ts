@@ -36,11 +36,13 @@ export const lastsItsSteps = ({ settings, task }: Run): boolean =>
 
 let times: StepTimes["milliseconds"] | undefined;
 
-export function timedSeconds(run: Run): number | undefined {
-  times ??= existsSync(STEP_TIMES_FILE)
+export const storedStepTimes = (): StepTimes["milliseconds"] =>
+  (times ??= existsSync(STEP_TIMES_FILE)
     ? (JSON.parse(readFileSync(STEP_TIMES_FILE, "utf8")) as StepTimes).milliseconds
-    : {};
-  const each = lastsItsSteps(run) ? times[workloadOf(run)] : undefined;
+    : {});
+
+export function timedSeconds(run: Run): number | undefined {
+  const each = lastsItsSteps(run) ? storedStepTimes()[workloadOf(run)] : undefined;
   const { steps, rounds = 1, updateEvery = 1 } = run.settings;
   return each && (each * Number(steps) * Number(rounds)) / Number(updateEvery) / 1000;
 }

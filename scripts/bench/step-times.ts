@@ -7,14 +7,21 @@ import { methodNamed } from "../../lib/runs/plugins";
 import { asSaved, openAgent } from "../../lib/runs/policy";
 import { provenance } from "../../lib/runs/provenance";
 import { type Run, withAncestors } from "../../lib/runs/spec";
-import { lastsItsSteps, sizesOf, STEP_TIMES_FILE, type StepTimes, workloadOf } from "../../lib/runs/step-times";
+import {
+  lastsItsSteps,
+  sizesOf,
+  STEP_TIMES_FILE,
+  type StepTimes,
+  storedStepTimes,
+  workloadOf,
+} from "../../lib/runs/step-times";
 import { writeAtomically } from "../../lib/support/atomic";
 import { messageOf } from "../../lib/support/errors";
 import { median, sum } from "../../lib/support/numbers";
 import { releaseCompiled } from "../../lib/tensor/jit";
 import { Random } from "../../lib/tensor/random";
 
-const STEPS = 6;
+const [STEPS, ENOUGH_MS] = [6, 3000];
 /** These learn in rounds or sweeps, which a few steps do not show. */
 const UNEVEN = /^(ppo|token-ppo|dhmbpo|smdp-.*|sfbc|collect|.*-table|.*-cost)$/;
 
@@ -49,7 +56,8 @@ async function timeSteps(
     recorder: { update: (diagnostics) => void (now.phase = Object.keys(diagnostics).join()), curve: () => undefined },
   });
   try {
-    while (training.progress < 1) {
+    const isEnough = (times: number[] = []): boolean => times.length > 1 && sum(times.slice(1)) > ENOUGH_MS;
+    while (training.progress < 1 && !isEnough(phases.get(now.phase))) {
       now.phase = "";
       const before = process.cpuUsage();
       await training.advance();
@@ -70,6 +78,7 @@ function meanStep(phases: ReadonlyMap<string, number[]>): number {
   return sum(timed.map((times) => times.length * median(times.slice(1)))) / sum(timed.map((times) => times.length));
 }
 
+/** Times only what the file lacks, so delete it to time everything again. */
 export async function measureStepTimes(note: (line: string) => void): Promise<StepTimes> {
   const runsAt = async (scale: "smoke" | "paper"): Promise<Run[]> =>
     withAncestors(runsOf(await Promise.all(allPapers().map((paper) => designOf(paper, scale, { seeds: [1] })))));
@@ -77,8 +86,10 @@ export async function measureStepTimes(note: (line: string) => void): Promise<St
   const even = (await runsAt("paper")).filter(
     (run) => lastsItsSteps(run) && !UNEVEN.test(run.method) && methodNamed(run.method).learnsFrom !== "model",
   );
-  const milliseconds: Record<string, number> = {};
+  const milliseconds = { ...storedStepTimes() };
+  const times = { version: 1, cpu: provenance().hardware.cpu, milliseconds } as const;
   for (const [workload, run] of new Map(even.map((each) => [workloadOf(each), each]))) {
+    if (workload in milliseconds) continue;
     const alike = hosts.filter(
       ({ method, parents }) => method === run.method && Object.keys(parents).join() === Object.keys(run.parents).join(),
     );
@@ -94,8 +105,7 @@ export async function measureStepTimes(note: (line: string) => void): Promise<St
       note(`${workload}: not timed, since ${messageOf(error)}`);
     }
     releaseCompiled();
+    writeAtomically(STEP_TIMES_FILE, `${JSON.stringify(times, null, 2)}\n`);
   }
-  const times = { version: 1, cpu: provenance().hardware.cpu, milliseconds } as const;
-  writeAtomically(STEP_TIMES_FILE, `${JSON.stringify(times, null, 2)}\n`);
   return times;
 }
