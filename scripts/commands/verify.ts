@@ -9,6 +9,7 @@ import { counted, print, printJson, shortPath } from "./output";
 
 interface Options {
   full?: number;
+  quick?: boolean;
   scale: string;
   out?: string;
   jobs?: number;
@@ -21,6 +22,7 @@ export function register(program: Command): void {
     .description("check that today's code still gives the stored results")
     .argument("[ids...]", "papers (default: every stored result)")
     .option("--full <n>", "also train n random stored runs again, and compare", wholeNumber(0))
+    .option("--quick", "check only the first seed of each arm")
     .addOption(option.scale())
     .option("--out <dir>", "look in the folder that run --out wrote")
     .addOption(option.jobs())
@@ -32,12 +34,16 @@ async function verify(ids: string[], options: Options): Promise<void> {
   const { store } = existingDestination(options);
   const designs = await Promise.all(chosenPapers(ids).map((paper) => designOf(paper, scaleNamed(options.scale))));
   const { checked, retrained, stale, unchecked } = await withProgress("Verifying", (onProgress) =>
-    verifyStore(store, runsOf(designs), {
-      executor: localExecutor(options.jobs),
-      includeOthers: ids.length === 0,
-      full: options.full,
-      onProgress,
-    }),
+    verifyStore(
+      store,
+      options.quick ? designs.flatMap(({ arms }) => arms.flatMap(({ runs }) => runs.slice(0, 1))) : runsOf(designs),
+      {
+        executor: localExecutor(options.jobs),
+        includeOthers: ids.length === 0 && !options.quick,
+        full: options.full,
+        onProgress,
+      },
+    ),
   );
   if (stale.length > 0) process.exitCode = 1;
 
