@@ -1,4 +1,5 @@
 import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import type { Command } from "commander";
@@ -31,7 +32,7 @@ async function report(ids: string[], { scale, from, out, json }: Options): Promi
     throw new InputError(`The site replaces ${folder}, so run this from outside it.`);
 
   // Loaded here, so that other commands do not wait for the typesetter.
-  const { buildSite } = await import("../site/build.js");
+  const { buildSite } = createRequire(__filename)("../site/build") as typeof import("../site/build");
   const staged = mkdtempSync(join(tmpdir(), "replicate-site-"));
   try {
     const claims = await buildSite(staged, papers, source, scaleNamed(scale));

@@ -89,7 +89,7 @@ function claimRow(site: Site, { paper, places }: Judged, claim: ClaimVerdict): s
   const link = (to: string, text: string, anchor?: string): string => site.link("index.html", to, text, anchor);
   const more = claim.checks.length > 1 ? `; the first of ${claim.checks.length} checks` : "";
   const links = [
-    ...(place ? [link(notebookPage(paper.id), place.figure ? "figure" : "checks", place.figure ?? place.anchor)] : []),
+    link(notebookPage(paper.id), place?.figure ? "figure" : "notebook", place?.figure ?? place?.anchor),
     ...[link(runsPage(paper.id), "runs", claim.id), link(runsPage(paper.id), "command", `${claim.id}-command`)],
   ];
   return row(

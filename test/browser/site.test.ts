@@ -47,7 +47,7 @@ test("every page opens from disk, with its pictures and mathematics, and every l
   await visit("index.html");
   const [rows, claims] = [page.locator("tr[class]:visible"), PAPERS.flatMap((paper) => paper.claims).length];
   assert.equal(await rows.count(), claims);
-  assert.equal(await rows.getByRole("link", { name: /^(figure|checks)$/ }).count(), claims);
+  assert.equal(await rows.getByRole("link", { name: /^(figure|notebook)$/ }).count(), claims);
   await page.getByLabel("inconclusive").uncheck();
   assert.equal(await rows.count(), claims - (await page.locator(".is-inconclusive").count()));
   await picture("claims");
