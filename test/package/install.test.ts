@@ -22,7 +22,10 @@ clean.PATH = clean.PATH.split(delimiter)
 
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, env: clean, encoding: "utf8", stdio: "pipe" });
-const stamps = (folder) => filesUnder(folder).map((name) => `${name} ${statSync(join(folder, name)).mtimeMs}`);
+const stamps = (folder) =>
+  filesUnder(folder)
+    .filter((name) => name !== ".package-lock.json")
+    .map((name) => `${name} ${statSync(join(folder, name)).mtimeMs}`);
 
 const PROGRAM = `import { type RunResult, toFrame, train } from "rl-replications";
 
