@@ -6,6 +6,7 @@ import { InputError } from "../../support/errors";
 import { plain, together } from "../../support/resumable";
 import { jit } from "../../tensor/jit";
 import type { Traced } from "../../tensor/tree";
+import { shortWarmUp } from "../loops/off-policy";
 import { type OnlineAgent, onlineMethod } from "../loops/online";
 import type { PolicyMaker } from "../loops/policies";
 import type { Method, TrainingContext, Weights } from "../method";
@@ -122,8 +123,7 @@ export const dhmbpo: Method = onlineMethod({
   settings: DHMBPO_SETTINGS,
   rehearsal: (settings) => ({
     ...{
-      ...settings,
-      learningStarts: Math.min(settings.learningStarts, 50),
+      ...shortWarmUp(settings),
       roundSteps: 8,
       mostEpochs: 2,
       longFirstRound: false,

@@ -5,12 +5,13 @@ import type { EnvSpec } from "../../envs/env";
 import { LOCOMOTION_RULES } from "../../envs/timed/locomotion";
 import type { TimedRules } from "../../envs/timed/task";
 import { InputError } from "../../support/errors";
+import { range } from "../../support/numbers";
 import { plain, together } from "../../support/resumable";
 import { jit } from "../../tensor/jit";
 import { type NdArray, ndarray, zeros } from "../../tensor/ndarray";
 import { columnMoments, copiesOf, stackRows } from "../../tensor/rows";
 import { DDPG_SETTINGS, ddpgCore, ddpgNetworks, ddpgPolicies, withNoise } from "../ddpg";
-import { transitionFields } from "../loops/off-policy";
+import { shortWarmUp, transitionFields } from "../loops/off-policy";
 import { type OnlineAgent, onlineMethod } from "../loops/online";
 import { asAgentSees, fromAgentUnits, toAgentUnits } from "../loops/units";
 import type { Method, TrainingContext, Weights } from "../method";
@@ -110,7 +111,7 @@ function agent({ settings, random, recorder }: TrainingContext<MpcSettings>, env
   }
 
   function beginRound(): void {
-    const { data } = buffer.gather(Array.from({ length: buffer.size }, (_, row) => row)).observation;
+    const { data } = buffer.gather(range(buffer.size)).observation;
     const [observationMean, observationStd] = columnMoments(
       buffer.size,
       size,
@@ -175,7 +176,7 @@ export const smdpMpc: Method = onlineMethod({
   id: "smdp-mpc",
   title: "Semi-Markov MPC",
   settings: SETTINGS,
-  rehearsal: (settings) => ({ ...settings, learningStarts: Math.min(settings.learningStarts, 50), mostEpochs: 1 }),
+  rehearsal: (settings) => ({ ...shortWarmUp(settings), mostEpochs: 1 }),
   agent,
   // As in the released code, the actor is scored alone.
   policies(settings, env) {
