@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { formatNumber, formatPercent } from "../../lib/report/format";
 import { InputError, unknownName } from "../../lib/support/errors";
 import { isCheckout } from "../../lib/support/paths";
+import { measureChains } from "../bench/chains";
 import { type Engine, ENGINES, measure, measureLoops, type Measurement, productRate } from "../bench/engines";
 import { profile } from "../bench/profile";
 import { measureStepTimes } from "../bench/step-times";
@@ -15,6 +16,7 @@ interface BenchOptions {
   readonly rounds: number;
   readonly loop?: boolean;
   readonly profile?: boolean;
+  readonly chains?: boolean;
   readonly steps?: boolean;
   readonly json?: boolean;
 }
@@ -38,6 +40,7 @@ export function register(program: Command): void {
     .option("--rounds <n>", "how often to time each; the median round is reported", wholeNumber(1), 3)
     .option("--loop", "also time SAC's whole loop on Hopper beside Stable-Baselines3")
     .option("--profile", "instead, show where the compiled engine spends its time")
+    .option("--chains", "instead, time and size the compiled updates of ever longer chains")
     .option("--steps", "instead, time the updates of paper scale, for the estimates of run --dry-run")
     .option("--json", "print only JSON")
     .action((workloads: string[], options: BenchOptions) => bench(workloads, options));
@@ -54,6 +57,7 @@ async function bench(names: readonly string[], options: BenchOptions): Promise<v
     const times = await measureStepTimes(note);
     return options.json ? printJson(times) : print(`Timed ${Object.keys(times.milliseconds).length} workloads.`);
   }
+  if (options.chains) return reportChains(options);
   const workloads = chosen("workload", names, Object.keys(WORKLOADS));
   const engines = chosen("engine", options.engines?.split(",").map((name) => name.trim()) ?? [], ENGINES);
   const seconds = Number(options.seconds);
@@ -84,6 +88,16 @@ async function bench(names: readonly string[], options: BenchOptions): Promise<v
     note("The machine was not idle, so these times are too high.");
   if (options.json) printJson(rows);
   else print(...describe(rows));
+}
+
+function reportChains({ json }: BenchOptions): void {
+  const costs = measureChains();
+  if (json) return printJson(costs);
+  const lines = costs.map(({ chain, length, compileSeconds, msPerUpdate, peakMegabytes }) => [
+    ...[chain, String(length), formatNumber(compileSeconds, 1)],
+    ...[formatNumber(msPerUpdate, 1), formatNumber(peakMegabytes, 0)],
+  ]);
+  print(...aligned([["chain", "length", "seconds to compile", "ms an update", "peak MB"], ...lines]));
 }
 
 async function measureWithRate(
