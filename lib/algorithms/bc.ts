@@ -20,7 +20,7 @@ import { positive, type ValuesOf, widths, withDefault } from "./settings";
 import { policyOutputs, vectorSize } from "./spaces";
 
 /** Those of TD3+BC's actor, so that the two differ only by the critic. */
-export const BC_SETTINGS = {
+const BC_SETTINGS = {
   ...OFFLINE_SETTINGS,
   hidden: widths([256, 256], "Hidden layers of the actor"),
   activation: withDefault(LAYER_SETTINGS.activation, "relu"),

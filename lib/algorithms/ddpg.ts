@@ -27,7 +27,7 @@ import { count, fraction, positive, real, type ValuesOf, widths } from "./settin
 import { asBatch, clipToUnit, continuousSize, vectorSize } from "./spaces";
 
 /** What the update needs. The defaults are those of the DDPG in TD3's repository. */
-export const DDPG_UPDATE_SETTINGS = {
+const DDPG_UPDATE_SETTINGS = {
   hidden: widths([400, 300], "Hidden layers of the actor and of each critic"),
   learningRate: positive(1e-3, "Adam's rate for the actor and the critics"),
   targetRate: fraction(0.005, "Polyak rate of the target networks"),
@@ -141,6 +141,13 @@ export interface DdpgCore extends Omit<OffPolicyLearner, "explore" | "actionSize
   act(observations: NdArray<Observation>): Float32Array;
 }
 
+/** @param actor parameters to start from, in place of new ones */
+export function ddpgInitialState(networks: DdpgNetworks, random: Random, actor?: NdArray): DdpgState {
+  const targetActor = actor ?? networks.actor.initialise(random.split("initialisation").split("actor"));
+  const targetCritics = networks.critics.initialise(random.split("initialisation").split("critics"));
+  return { actor: trainable(targetActor), critics: trainable(targetCritics), targetActor, targetCritics };
+}
+
 /** The networks with their state and update, apart from any way of exploring. */
 export function ddpgCore(
   settings: DdpgUpdateSettings,
@@ -148,14 +155,7 @@ export function ddpgCore(
   random: Random,
   actorLoss: ActorLoss = negatedValue,
 ): DdpgCore {
-  const targetActor = networks.actor.initialise(random.split("initialisation").split("actor"));
-  const targetCritics = networks.critics.initialise(random.split("initialisation").split("critics"));
-  const learner = new Learner<DdpgState>({
-    actor: trainable(targetActor),
-    critics: trainable(targetCritics),
-    targetActor,
-    targetCritics,
-  });
+  const learner = new Learner(ddpgInitialState(networks, random));
   const noise = random.split("noise");
   const done = { updates: 0 };
   const update = learner.compile((state, batch: TracedTransitions, draw: tf.Tensor | null, movesActor: boolean) =>

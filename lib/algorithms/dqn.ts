@@ -88,7 +88,7 @@ export function dqnOptimiser({ learningRate, clipGradientEntries, clipGradientNo
   return { learningRate, clipEntries: clipGradientEntries, clipNorm: clipGradientNorm };
 }
 
-export function dqnUpdate(
+function dqnUpdate(
   settings: DqnSettings,
   q: Network,
   state: Traced<DqnState>,

@@ -24,7 +24,7 @@ import { count, fraction, positive, real, type ValuesOf, widths, withDefaults } 
 import { asBatch, continuousSize, vectorSize } from "./spaces";
 
 /** TD-Flow's Table 8 for the walker. It gives no network sizes, so those are ours. */
-export const FB_SETTINGS = {
+const FB_SETTINGS = {
   ...withDefaults(OFFLINE_SETTINGS, { steps: 3_000_000, batchSize: 2048, evaluateEvery: null }),
   discount: fraction(0.98, "γ"),
   embeddingSize: count(100, "d, the length of w", 1, 4096),
@@ -51,7 +51,7 @@ export interface FbNetworks {
 }
 
 /** Scales each row to the length √d. */
-export const onSphere = (rows: tf.Tensor): tf.Tensor =>
+const onSphere = (rows: tf.Tensor): tf.Tensor =>
   tf.mul(rows, tf.rsqrt(tf.add(tf.mean(tf.square(rows), -1, true), 1e-12)));
 
 export function fbNetworks({ hidden, backwardHidden, embeddingSize: size }: FbSettings, env: EnvSpec): FbNetworks {
@@ -74,7 +74,7 @@ export function fbNetworks({ hidden, backwardHidden, embeddingSize: size }: FbSe
  * @param forward [2, B, d]
  * @param target  [B, B] γ times the target networks' M at the next step
  */
-export function measureLoss(forward: tf.Tensor, backward: tf.Tensor, target: tf.Tensor): tf.Tensor {
+function measureLoss(forward: tf.Tensor, backward: tf.Tensor, target: tf.Tensor): tf.Tensor {
   const rows = backward.shape[0];
   const residual = tf.sub(tf.matMul(forward, backward, false, true), target);
   const indices = tf.range(0, rows);
@@ -87,7 +87,7 @@ type FbState = Record<"forward" | "backward" | "actor", Trainable> &
   Record<"targetForward" | "targetBackward", NdArray>;
 type FbDraws = Record<"direction" | "goal" | "isGoal" | "noise", tf.Tensor>;
 
-export function fbUpdate(
+function fbUpdate(
   settings: FbSettings,
   networks: FbNetworks,
   state: Traced<FbState>,

@@ -31,7 +31,7 @@ import { count, fraction, positive, real, type ValuesOf, widths, withDefault } f
 import { continuousSize, vectorSize } from "./spaces";
 
 /** The authors' for D4RL locomotion. On AntMaze they take τ = 0.9, β = 10 and `minus-one`. */
-export const IQL_SETTINGS = {
+const IQL_SETTINGS = {
   ...OFFLINE_SETTINGS,
   ...REWARD_SETTINGS,
   standardiseObservations: withDefault(OFFLINE_SETTINGS.standardiseObservations, false),

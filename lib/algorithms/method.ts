@@ -126,6 +126,11 @@ export interface Method<S extends Settings = Settings> {
    * The fingerprint is then taken with these.
    */
   rehearsal?(settings: S): S;
+  /**
+   * For its estimated cost, if it does not simply update as `steps` and `updateEvery` say: about how many updates of
+   * each kind a run makes. An update is of the last kind here that names one of its diagnostics, or else an `update`.
+   */
+  updates?(settings: S): Readonly<Record<string, number>>;
   /** Throws an `InputError` that gives the reason if the task or the dataset does not suit the method. */
   start(context: TrainingContext<S>): Promise<Training>;
   policy(settings: S, env: EnvSpec, weights: Weights, random: Random, parents?: Parents): Policy;

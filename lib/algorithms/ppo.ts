@@ -161,10 +161,15 @@ export function ppoPolicies(settings: PpoSettings, env: EnvSpec): PolicyMaker {
   );
 }
 
+export const ppoUpdates = ({ steps, epochs, batchSize }: PpoSettings): { update: number } => ({
+  update: (steps * epochs) / batchSize,
+});
+
 export const ppo: Method = onlineMethod({
   id: "ppo",
   title: "PPO",
   settings: PPO_SETTINGS,
   agent: ppoAgent,
   policies: ppoPolicies,
+  updates: ppoUpdates,
 });

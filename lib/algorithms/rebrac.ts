@@ -3,7 +3,7 @@
 import * as tf from "@tensorflow/tfjs";
 import { gatherSarsa, sarsaRows } from "../datasets/next-actions";
 import type { EnvSpec } from "../envs/env";
-import { minimise, trainable } from "../nn/adam";
+import { minimise } from "../nn/adam";
 import { Learner, type Updated } from "../nn/learner";
 import { mlp } from "../nn/mlp";
 import { compose } from "../nn/network";
@@ -12,7 +12,7 @@ import { together } from "../support/resumable";
 import type { Traced } from "../tensor/tree";
 import { clonedActor, CLONED_PARENT } from "./bc";
 import { critics, meanActionValues, type StateAction, valueLoss } from "./critics";
-import type { DdpgNetworks, DdpgState } from "./ddpg";
+import { ddpgInitialState, type DdpgNetworks, type DdpgState } from "./ddpg";
 import { valueScale } from "./diffusion/ensemble";
 import { actorLayersOf, LAYER_SETTINGS, layersOf } from "./layers";
 import { OFFLINE_SETTINGS, type OfflineAgent, type OfflineData, offlineMethod, REWARD_SETTINGS } from "./loops/offline";
@@ -22,7 +22,7 @@ import { count, fraction, real, type ValuesOf } from "./settings";
 import { continuousSize, vectorSize } from "./spaces";
 
 /** As Park et al. (2025) run it on OGBench. */
-export const REBRAC_SETTINGS = {
+const REBRAC_SETTINGS = {
   ...OFFLINE_SETTINGS,
   ...REWARD_SETTINGS,
   ...LAYER_SETTINGS,
@@ -38,7 +38,7 @@ export type RebracSettings = ValuesOf<typeof REBRAC_SETTINGS>;
 export type RebracBatch = StateAction &
   Readonly<Record<"reward" | "terminated" | "nextObservation" | "nextAction", tf.Tensor>>;
 
-export function rebracNetworks(settings: RebracSettings, env: EnvSpec): DdpgNetworks {
+function rebracNetworks(settings: RebracSettings, env: EnvSpec): DdpgNetworks {
   const body = mlp({ ...actorLayersOf(settings), inputs: vectorSize(env), outputs: continuousSize(env) });
   return {
     actor: compose({ body }, (parts, observation: tf.Tensor) => tf.tanh(parts.body(observation))),
@@ -48,7 +48,7 @@ export function rebracNetworks(settings: RebracSettings, env: EnvSpec): DdpgNetw
 
 const squaredGap = (a: tf.Tensor, b: tf.Tensor): tf.Tensor => tf.sum(tf.squaredDifference(a, b), 1);
 
-export function rebracUpdate(
+function rebracUpdate(
   settings: RebracSettings,
   networks: DdpgNetworks,
   state: Traced<DdpgState>,
@@ -93,22 +93,14 @@ export function rebracUpdate(
   };
 }
 
-export function rebracAgent(
+function rebracAgent(
   context: TrainingContext<RebracSettings>,
   env: EnvSpec,
   { dataset, batches }: OfflineData,
 ): OfflineAgent {
   const { settings, random } = context;
   const networks = rebracNetworks(settings, env);
-  const targetActor =
-    clonedActor(context, env) ?? networks.actor.initialise(random.split("initialisation").split("actor"));
-  const targetCritics = networks.critics.initialise(random.split("initialisation").split("critics"));
-  const learner = new Learner<DdpgState>({
-    actor: trainable(targetActor),
-    critics: trainable(targetCritics),
-    targetActor,
-    targetCritics,
-  });
+  const learner = new Learner(ddpgInitialState(networks, random, clonedActor(context, env)));
   const update = learner.compile((state, batch: RebracBatch, noise: tf.Tensor, movesActor: boolean) =>
     rebracUpdate(settings, networks, state, batch, noise, movesActor),
   );

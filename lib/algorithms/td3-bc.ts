@@ -20,7 +20,7 @@ import { real, type ValuesOf } from "./settings";
 import { continuousSize, vectorSize } from "./spaces";
 
 /** The paper's, which it uses on every D4RL locomotion task. */
-export const TD3_BC_SETTINGS = {
+const TD3_BC_SETTINGS = {
   ...OFFLINE_SETTINGS,
   ...REWARD_SETTINGS,
   ...TD3_UPDATE_SETTINGS,

@@ -18,7 +18,7 @@ import type { Method } from "./method";
 import { choice, flag, fraction, optionalPositive, optionalReal, type ValuesOf, withDefaults } from "./settings";
 
 /** Appendix E.2, and Table 8 for hopper-medium. The paper has no code; what it leaves open is as in DAC. */
-export const TDP_SETTINGS = {
+const TDP_SETTINGS = {
   ...withDefaults(ACTOR_CRITIC_SETTINGS, {
     standardiseObservations: true,
     initialiser: "fan-in",

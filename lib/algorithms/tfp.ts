@@ -10,7 +10,7 @@ import type { Method } from "./method";
 import { count, real, type ValuesOf, withDefaults } from "./settings";
 
 /** Appendix E.3, and Table 11 for walker2d-medium. The paper's β is `eta` here. */
-export const TFP_SETTINGS = {
+const TFP_SETTINGS = {
   ...withDefaults(ACTOR_CRITIC_SETTINGS, {
     rewardTransform: "none",
     critics: 2,
@@ -46,7 +46,7 @@ export function bentPath(
 }
 
 /** Eq. (47): β times the flow-matching loss on the bent path, minus the value of a whole sample. */
-export function tfpLoss({ alpha }: TfpSettings, step: ActorStep<GenerativeActor>): ActorLoss {
+function tfpLoss({ alpha }: TfpSettings, step: ActorStep<GenerativeActor>): ActorLoss {
   const { actor, parameters, guided } = step;
   const [observation, action, noise, time] = [step.observation, step.action, step.noise, step.time].map(guided);
   const value = (at: tf.Tensor): tf.Tensor => tf.mean(step.onlineValues(at), 0);

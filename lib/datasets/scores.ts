@@ -23,7 +23,7 @@ export const NORMALISED_SCORE_CAVEAT =
   "D4RL measured its reference returns on older versions of the simulator and tasks than Gymnasium's v4 and v5, " +
   "so this score is only approximately comparable with published ones.";
 
-export function referenceReturns(taskId: string): ReferenceReturns | undefined {
+function referenceReturns(taskId: string): ReferenceReturns | undefined {
   const robot = /^gym:(\w+)-v[45]$/.exec(taskId)?.[1];
   return robot === undefined ? nativeReferences.get(taskId) : d4rlReferences.get(robot);
 }

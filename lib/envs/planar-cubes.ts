@@ -10,7 +10,7 @@ export type CubeState = { readonly hand: Place; readonly cubes: readonly Place[]
 /** The longest move along an axis, the reach of the grip, and how near a cube must lie to its target. */
 export const CUBE_REACH = 0.15;
 /** By the number of cubes. Each starts across from its target. */
-export const CUBE_TARGETS: Readonly<Record<number, readonly Place[]>> = {
+const CUBE_TARGETS: Readonly<Record<number, readonly Place[]>> = {
   1: [[0.5, 0]],
   2: [
     [0.5, 0.5],

@@ -19,7 +19,7 @@ export const ROOMS: readonly string[] = `
 export type Cell = readonly [row: number, column: number];
 
 /** Up, right, down, left. */
-export const COMPASS: readonly Cell[] = [
+const COMPASS: readonly Cell[] = [
   [-1, 0],
   [0, 1],
   [1, 0],

@@ -2,8 +2,13 @@ import { showFigure, showMarkdown, showTable } from "../report/display";
 import { formatNumber } from "../report/format";
 import type { FigureSpec } from "../report/svg";
 import { type Table, escapeMarkdown, toMarkdown } from "../report/table";
+import { canonicalJson } from "../runs/json";
 import { named } from "../runs/plugins";
 import { localExecutor } from "../runs/pool";
+import type { RunSpec } from "../runs/spec";
+import { timedSeconds } from "../runs/step-times";
+import { sum } from "../support/numbers";
+import { runOf } from "./arms";
 import { type ClaimVerdict, judgeClaims } from "./claims";
 import { NotRun, type Arm, type Paper, type Results, type Scale } from "./paper";
 import { StoredResults, designOf, paperNamed, requireOverridesApply, runsOf } from "./results";
@@ -72,11 +77,27 @@ export async function openStudy(paperOrId: Paper | string, options: Partial<Setu
   };
 }
 
+/** The arms' runs and their ancestors, once each. */
+function coreHours(arms: readonly Arm[]): number {
+  const seconds = new Map<string, number>();
+  function count(spec: RunSpec, rough: number): void {
+    const key = canonicalJson(spec);
+    if (!seconds.get(key)) seconds.set(key, timedSeconds(spec) ?? rough);
+    for (const parent of Object.values(spec.parents ?? {})) count(parent, 0);
+  }
+  for (const arm of arms) for (const seed of arm.seeds) count(runOf(arm, seed), arm.coreSeconds);
+  return sum([...seconds.values()]) / 3600;
+}
+
 function paperScaleTable(paper: Paper): Table {
-  const rows = paper.experiments("paper").map(({ id, title, arms }) => {
-    const total = (of: (arm: Arm) => number): number => arms.reduce((sum, arm) => sum + arm.seeds.length * of(arm), 0);
-    return [id, title, total(() => 1), Number((total((arm) => arm.coreSeconds) / 3600).toPrecision(2))];
-  });
+  const rows = paper
+    .experiments("paper")
+    .map(({ id, title, arms }) => [
+      id,
+      title,
+      sum(arms.map(({ seeds }) => seeds.length)),
+      Number(coreHours(arms).toPrecision(2)),
+    ]);
   const caption = `npm start -- run ${paper.id} --scale paper --only EXPERIMENT`;
   return { caption, columns: ["experiment", "what it reruns", "runs", "estimated core-hours"], rows };
 }

@@ -25,7 +25,7 @@ const BAR_WIDTH = 24;
 const REDRAW_MS = { terminal: 100, notebook: 500, lines: 10_000 };
 
 /** "45 s", "3 min 05 s" or "2 h 10 min". */
-export function formatDuration(seconds: number): string {
+function formatDuration(seconds: number): string {
   const whole = Math.max(0, Math.round(seconds));
   const twoDigits = (value: number): string => String(value).padStart(2, "0");
   if (whole < 60) return `${whole} s`;

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { cpus } from "node:os";
 import { join } from "node:path";
-import { addonVersion } from "../support/addons";
+import { addonVersion, manifest } from "../support/addons";
 import { packageRoot } from "../support/paths";
 
 /** The machine and the code that made a result. */
@@ -20,7 +20,7 @@ export function provenance(): Provenance {
   known ??= {
     hardware: { cpu: cpus()[0]?.model.trim() ?? "unknown", platform: `${process.platform}-${process.arch}` },
     versions: {
-      library: versionIn(packageRoot),
+      library: manifest().version,
       node: process.versions.node,
       onnxruntime: addonVersion("onnxruntime-node"),
       tfjs: installedVersion("@tensorflow/tfjs"),
@@ -30,14 +30,10 @@ export function provenance(): Provenance {
   return known;
 }
 
-function versionIn(folder: string): string {
-  return (JSON.parse(readFileSync(join(folder, "package.json"), "utf8")) as { version: string }).version;
-}
-
 function installedVersion(name: string): string {
   const folders = (createRequire(__filename).resolve.paths(name) ?? []).map((folder) => join(folder, name));
   const folder = folders.find((candidate) => existsSync(join(candidate, "package.json")));
-  return folder ? versionIn(folder) : "unknown";
+  return folder ? manifest(folder).version : "unknown";
 }
 
 function currentCommit(): string | null {

@@ -19,7 +19,8 @@ export interface Manifest {
   readonly overrides: Readonly<Record<string, unknown>>;
 }
 
-export const manifest = (): Manifest => JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8")) as Manifest;
+export const manifest = (folder: string = packageRoot): Manifest =>
+  JSON.parse(readFileSync(join(folder, "package.json"), "utf8")) as Manifest;
 
 /** The binding's version is that of TensorFlow.js. */
 export const addonVersion = (name: Addon): string =>

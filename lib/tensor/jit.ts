@@ -60,7 +60,7 @@ function checkElementType(leaf: Leaf): void {
   );
 }
 
-export function toTensor(leaf: Leaf): tf.Tensor {
+function toTensor(leaf: Leaf): tf.Tensor {
   if (typeof leaf === "number") return tf.scalar(leaf);
   return tf.tensor(leaf.data instanceof Uint8Array ? Float32Array.from(leaf.data) : leaf.data, [...leaf.shape]);
 }

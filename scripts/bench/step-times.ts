@@ -1,18 +1,19 @@
-// Times one step of each workload of `paper` scale. Its networks and batches run on the task and the data of a `smoke`
-// run of the same method, since the benchmarks' datasets are downloads and inputs are a small part of a wide network.
-import type { FinishedRun } from "../../lib/algorithms/method";
+// Times the updates of each workload of `paper` scale. One that needs a download runs its networks and batches on the
+// task and the data of a `smoke` run instead: inputs are a small part of a wide network.
+import type { FinishedRun, Settings } from "../../lib/algorithms/method";
 import { allPapers, designOf, runsOf } from "../../lib/papers/results";
-import { mapValues } from "../../lib/runs/json";
+import { canonicalJson, mapValues } from "../../lib/runs/json";
 import { methodNamed } from "../../lib/runs/plugins";
 import { asSaved, openAgent } from "../../lib/runs/policy";
 import { provenance } from "../../lib/runs/provenance";
 import { type Run, withAncestors } from "../../lib/runs/spec";
 import {
-  lastsItsSteps,
-  sizesOf,
+  ANY_UPDATE,
+  sizesAmong,
   STEP_TIMES_FILE,
   type StepTimes,
   storedStepTimes,
+  updatesOf,
   workloadOf,
 } from "../../lib/runs/step-times";
 import { writeAtomically } from "../../lib/support/atomic";
@@ -21,91 +22,154 @@ import { median, sum } from "../../lib/support/numbers";
 import { releaseCompiled } from "../../lib/tensor/jit";
 import { Random } from "../../lib/tensor/random";
 
-const [STEPS, ENOUGH_MS] = [6, 3000];
-/** These learn in rounds or sweeps, which a few steps do not show. */
-const UNEVEN = /^(ppo|token-ppo|dhmbpo|smdp-.*|sfbc|collect|.*-table|.*-cost)$/;
+const [UPDATES, ENOUGH_MS, KEPT_PARENTS] = [12, 2000, 4];
+/** Their work is not a number of updates. */
+const UNTIMED = /^(collect|.*-table|.*-cost)$/;
+/** A whole plan would take hours, so its time is extrapolated from these. */
+const FEW_CANDIDATES = [1, 3];
 
-/** The CPU milliseconds of each step from the first update on, by the diagnostics that it reported. */
-async function timeSteps(
-  run: Run,
-  host: Run,
-  steps: number,
-): Promise<{ phases: Map<string, number[]>; ended: FinishedRun }> {
-  const [method, parents] = [methodNamed(host.method), {} as Record<string, FinishedRun>];
-  for (const [name, parent] of Object.entries(host.parents)) {
-    const own = run.parents[name]?.method === parent.method ? run.parents[name] : parent;
-    parents[name] = (
-      await timeSteps(own, parent, UNEVEN.test(parent.method) ? Number(parent.settings.steps) : 1)
-    ).ended;
-  }
-  const once = ["rounds", "updateEvery"].filter((name) => name in host.settings).map((name) => [name, 1] as const);
-  const settings = {
-    ...host.settings,
-    ...sizesOf(run),
-    ...Object.fromEntries(once),
-    steps: Number(host.settings.learningStarts ?? 0) + steps,
+/** The milliseconds of each update with the steps that led to it, by the diagnostics that it reported. */
+type Phases = Map<string, number[]>;
+
+/** Settings under which a run soon makes `updates` of each kind. */
+function shortened({ method: id, settings }: Run, updates: number): Settings {
+  const method = methodNamed(id);
+  const early = { ...settings, ...method.rehearsal?.(settings), ...sizesAmong(settings) };
+  const changes = {
+    learningStarts: method.rehearsal ? Number(early.learningStarts) : 50,
+    ...{ updateEvery: Math.min(Number(settings.updateEvery), 4), rounds: 1, evaluateEvery: null, stepLimit: updates },
+    ...(method.updates && { mostEpochs: 3, behaviourShare: 0.5 }),
   };
-  const [phases, now] = [new Map<string, number[]>(), { phase: "" }];
+  const own: Settings = { ...early, ...Object.fromEntries(Object.entries(changes).filter(([name]) => name in early)) };
+  if (method.learnsFrom === "model") return { ...own, steps: 1, replanEvery: 1 };
+  const cycle = Number(own.rolloutSteps ?? own.updateEvery ?? 1);
+  return { ...own, steps: Number(own.learningStarts ?? 0) + updates * cycle };
+}
+
+interface Timed {
+  readonly phases: Phases;
+  readonly ended: FinishedRun;
+}
+
+const recent = new Map<string, Timed>();
+
+/** Planners share their parents, and one update of a parent takes seconds. */
+async function briefly(parent: Run): Promise<FinishedRun> {
+  const key = canonicalJson(parent);
+  const timed = recent.get(key) ?? (await timeUpdates(parent, 1));
+  recent.set(key, timed);
+  if (recent.size > KEPT_PARENTS) recent.delete([...recent.keys()][0]);
+  return timed.ended;
+}
+
+async function timeUpdates(run: Run, updates: number): Promise<Timed> {
+  const [method, settings] = [methodNamed(run.method), shortened(run, updates)];
+  const parents: Record<string, FinishedRun> = {};
+  for (const [name, parent] of Object.entries(run.parents)) parents[name] = await briefly(parent);
+  const reported: string[] = [];
   const training = await method.start({
-    ...{
-      settings: { ...settings, ...("evaluateEvery" in settings && { evaluateEvery: null }) },
-      task: host.task,
-      dataset: host.dataset,
-    },
-    ...{ random: Random.fromSeed(0), parents: mapValues(parents, (parent) => openAgent(parent)) },
-    recorder: { update: (diagnostics) => void (now.phase = Object.keys(diagnostics).join()), curve: () => undefined },
+    ...{ settings, task: run.task, dataset: run.dataset, random: Random.fromSeed(0) },
+    parents: mapValues(parents, (parent) => openAgent(parent)),
+    recorder: { update: (diagnostics) => void reported.push(Object.keys(diagnostics).join()), curve: () => undefined },
   });
   try {
-    const isEnough = (times: number[] = []): boolean => times.length > 1 && sum(times.slice(1)) > ENOUGH_MS;
-    while (training.progress < 1 && !isEnough(phases.get(now.phase))) {
-      now.phase = "";
-      const before = process.cpuUsage();
+    const phases: Phases = new Map();
+    for (let since = performance.now(); training.progress < 1;) {
       await training.advance();
-      const { user, system } = process.cpuUsage(before);
-      if (now.phase || phases.size > 0)
-        phases.set(now.phase, [...(phases.get(now.phase) ?? []), (user + system) / 1000]);
+      if (reported.length === 0) continue;
+      const [[phase], count] = [reported, reported.length];
+      const times = [...(phases.get(phase) ?? []), (performance.now() - since) / count];
+      phases.set(phase, times);
+      if ((!method.updates || method.learnsFrom === "model") && sum(times.slice(1)) > ENOUGH_MS) break;
+      [reported.length, since] = [0, performance.now()];
     }
     const saved = asSaved({ method: method.id, settings, env: training.env, weights: training.weights(), parents });
     return { phases, ended: { ...saved, finalState: await training.save() } };
   } finally {
     await training.close();
+    releaseCompiled();
   }
 }
 
-/** A phase's first step compiles it, so its others stand for it. */
-function meanStep(phases: ReadonlyMap<string, number[]>): number {
-  const timed = [...phases.values()].filter((times) => times.length > 1);
+/** A phase's first update compiles it, so its others stand for it. */
+function meanUpdate(phases: readonly number[][]): number {
+  const timed = phases.filter((times) => times.length > 1);
+  if (timed.length === 0) throw new Error("it made too few updates");
   return sum(timed.map((times) => times.length * median(times.slice(1)))) / sum(timed.map((times) => times.length));
+}
+
+async function timeKinds(run: Run, kinds: readonly string[]): Promise<Record<string, number>> {
+  if (methodNamed(run.method).learnsFrom === "model") {
+    const times: number[] = [];
+    for (const candidates of FEW_CANDIDATES) {
+      const { phases } = await timeUpdates({ ...run, settings: { ...run.settings, candidates } }, UPDATES);
+      times.push(meanUpdate([...phases.values()]));
+    }
+    const slope = Math.max(0, times[1] - times[0]) / (FEW_CANDIDATES[1] - FEW_CANDIDATES[0]);
+    return { [ANY_UPDATE]: times[0] + slope * (Number(run.settings.candidates) - FEW_CANDIDATES[0]) };
+  }
+  const phases = [...(await timeUpdates(run, UPDATES)).phases];
+  const kindOf = (phase: string): string => kinds.findLast((kind) => phase.split(",").includes(kind)) ?? ANY_UPDATE;
+  const timeOf = (kind: string): number =>
+    meanUpdate(phases.filter(([phase]) => kindOf(phase) === kind).map(([, times]) => times));
+  return Object.fromEntries(kinds.map((kind) => [kind, timeOf(kind)]));
+}
+
+/** `host` with the sizes of `run`, and likewise its parents. */
+function resized(host: Run, run: Run): Run {
+  const parents = mapValues(host.parents, (parent, name) =>
+    run.parents[name]?.method === parent.method ? resized(parent, run.parents[name]) : parent,
+  );
+  return { ...host, parents, settings: { ...host.settings, ...sizesAmong(run.settings) } };
+}
+
+const moved = (run: Run, host: Run): Run => ({
+  ...{ ...run, task: host.task, dataset: run.dataset && host.dataset },
+  parents: mapValues(run.parents, (parent) => moved(parent, host)),
+});
+
+/** The ways to run a workload here, the most faithful first. */
+function trialsOf(run: Run, hosts: readonly Run[]): Run[] {
+  const likeness = ({ parents, settings }: Run): number =>
+    2 * Number(Object.keys(parents).join() === Object.keys(run.parents).join()) +
+    Number(settings.online === run.settings.online);
+  const same = hosts.filter(({ method }) => method === run.method).sort((a, b) => likeness(b) - likeness(a));
+  const needsData = withAncestors([run]).some(({ dataset }) => dataset !== undefined);
+  const withData = hosts.filter(({ dataset }) => dataset !== undefined);
+  return [
+    ...(needsData ? [] : [run]),
+    ...same.slice(0, 1).map((host) => resized(host, run)),
+    ...(needsData ? withData.slice(0, 1).map((host) => moved(run, host)) : []),
+  ];
 }
 
 /** Times only what the file lacks, so delete it to time everything again. */
 export async function measureStepTimes(note: (line: string) => void): Promise<StepTimes> {
-  const runsAt = async (scale: "smoke" | "paper"): Promise<Run[]> =>
-    withAncestors(runsOf(await Promise.all(allPapers().map((paper) => designOf(paper, scale, { seeds: [1] })))));
-  const hosts = await runsAt("smoke");
-  const even = (await runsAt("paper")).filter(
-    (run) => lastsItsSteps(run) && !UNEVEN.test(run.method) && methodNamed(run.method).learnsFrom !== "model",
-  );
   const milliseconds = { ...storedStepTimes() };
   const times = { version: 1, cpu: provenance().hardware.cpu, milliseconds } as const;
-  for (const [workload, run] of new Map(even.map((each) => [workloadOf(each), each]))) {
-    if (workload in milliseconds) continue;
-    const alike = hosts.filter(
-      ({ method, parents }) => method === run.method && Object.keys(parents).join() === Object.keys(run.parents).join(),
-    );
-    const host =
-      alike.find(({ settings }) => settings.online === run.settings.online) ??
-      hosts.find(({ method }) => method === run.method);
-    try {
-      if (!host) throw new Error("no smoke run has its method");
-      const each = meanStep((await timeSteps(run, host, STEPS)).phases);
-      if (!(each > 0)) throw new Error("it made too few updates");
-      note(`${workload}: ${(milliseconds[workload] = Number(each.toPrecision(3)))} ms`);
-    } catch (error) {
-      note(`${workload}: not timed, since ${messageOf(error)}`);
+  for (const paper of allPapers()) {
+    const tried = new Set<string>();
+    const runsAt = async (scale: "smoke" | "paper"): Promise<Run[]> =>
+      withAncestors(runsOf([await designOf(paper, scale, { seeds: [1] })]));
+    const hosts = await runsAt("smoke");
+    for (const run of await runsAt("paper")) {
+      const [workload, updates] = [workloadOf(run), Object.entries(updatesOf(run) ?? {})];
+      const kinds = updates.filter(([, count]) => count > 0).map(([kind]) => kind);
+      const missing = kinds.some((kind) => !milliseconds[workload]?.[kind]);
+      if (!missing || UNTIMED.test(run.method) || tried.has(`${workload} ${kinds.join()}`)) continue;
+      tried.add(`${workload} ${kinds.join()}`);
+      for (const trial of trialsOf(run, hosts)) {
+        try {
+          const each = mapValues(await timeKinds(trial, kinds), (time) => Number(time.toPrecision(3)));
+          milliseconds[workload] = { ...each, ...milliseconds[workload] };
+          note(`${workload}: ${kinds.map((kind) => `${kind} ${each[kind]} ms`).join(", ")}`);
+          break;
+        } catch (error) {
+          note(`${workload}: not timed on ${trial.task}, since ${messageOf(error)}`);
+        }
+      }
+      writeAtomically(STEP_TIMES_FILE, `${JSON.stringify(times, null, 2)}\n`);
     }
-    releaseCompiled();
-    writeAtomically(STEP_TIMES_FILE, `${JSON.stringify(times, null, 2)}\n`);
   }
   return times;
 }

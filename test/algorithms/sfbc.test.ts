@@ -9,7 +9,7 @@ import { datasetFromEpisodes } from "../../lib/datasets/episodes";
 import { mean } from "../../lib/evaluation/statistics";
 import { minimise, trainable } from "../../lib/nn/adam";
 import { Learner } from "../../lib/nn/learner";
-import { policyValues, randomMdp, randomPolicy } from "../../lib/papers/offline/tabular";
+import { policyValues, randomMdp, randomPolicy } from "../../lib/papers/tabular";
 import { planningOperator } from "../../lib/papers/sfbc/exact";
 import { range, sum } from "../../lib/support/numbers";
 import { jit } from "../../lib/tensor/jit";

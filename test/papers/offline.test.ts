@@ -3,7 +3,7 @@ import { test } from "node:test";
 import * as papers from "../../lib/papers/all";
 import { constrainedUpdate } from "../../lib/papers/cdpo/exact";
 import { scoreOf } from "../../lib/papers/offline/scores";
-import { tilted } from "../../lib/papers/offline/tabular";
+import { tilted } from "../../lib/papers/tabular";
 import { problemOf } from "../../lib/papers/paper";
 import { designOf } from "../../lib/papers/results";
 import { openStudy } from "../../lib/papers/study";

@@ -52,7 +52,7 @@ export function drawStep(
   };
 }
 
-export function bdpoAgent(
+function bdpoAgent(
   { settings, random }: Pick<TrainingContext<BdpoSettings>, "settings" | "random">,
   env: EnvSpec,
   data: OfflineData,

@@ -24,7 +24,7 @@ import { behaviourCloner } from "./behaviour";
 import { rehearseStages, STAGE_SETTINGS, stageAt } from "./settings";
 
 /** BDPO's, with Table 5's η for a Gaussian on walker2d. The paper's code for these variants is not public. */
-export const SIMPLE_ACTOR_SETTINGS = {
+const SIMPLE_ACTOR_SETTINGS = {
   ...withDefaults(ENSEMBLE_SETTINGS, {
     steps: 4_000_000,
     hidden: [256, 256, 256, 256],
@@ -50,7 +50,7 @@ export type SimpleState = {
 const LOG_STD_RANGE = [-5, 2] as const;
 
 /** A deterministic actor uses only the mean. */
-export function simpleNetworks(settings: SimpleActorSettings, { observationSize, actionSize }: Sizes): SimpleNetworks {
+function simpleNetworks(settings: SimpleActorSettings, { observationSize, actionSize }: Sizes): SimpleNetworks {
   const body = mlp({
     ...layerOptions(settings),
     inputs: observationSize,
@@ -84,7 +84,7 @@ export function penalisedValue(
 }
 
 /** @param noise standard normal [2, B, A], for the actions at s′ and at s */
-export function simpleUpdate(
+function simpleUpdate(
   settings: SimpleActorSettings,
   networks: SimpleNetworks,
   state: Traced<SimpleState>,
@@ -114,7 +114,7 @@ export function simpleUpdate(
   };
 }
 
-export function simpleActorAgent(
+function simpleActorAgent(
   { settings, random }: Pick<TrainingContext<SimpleActorSettings>, "settings" | "random">,
   env: EnvSpec,
   data: OfflineData,

@@ -78,7 +78,7 @@ const numberOf = (row: number, column: number): number => NUMBERS.get(100 * row 
 /** Within this many moves of its goal a policy is good, and beyond it little better than a random walk. */
 const [SIGHT, NEAR_SKILL, FAR_SKILL] = [4, 0.9, 0.15];
 
-export function cellMazeWorld(): FiniteWorld {
+function cellMazeWorld(): FiniteWorld {
   const moves = CELLS.map((cell) =>
     range(4).map((move) => CELLS.map((_, next) => Number(next === numberOf(...walk(CELL_MAZE, cell, move))))),
   );

@@ -26,7 +26,8 @@ import {
 } from "./model";
 import type { DhmbpoSettings } from "./settings";
 
-const [MOST_SAMPLES, BATCHES_PER_EPOCH, SCORED_AT_ONCE] = [100_000, 6, 128];
+export const BATCHES_PER_EPOCH = 6;
+const [MOST_SAMPLES, SCORED_AT_ONCE] = [100_000, 128];
 const NORMAL_TENTH_PERCENTILE = -1.2815515655446004;
 
 export const patienceFor = (stateSize: number): number => Math.floor(50 * Math.log(stateSize + 1));

@@ -12,7 +12,7 @@ import type { PolicyMaker } from "../loops/policies";
 import type { Method, TrainingContext, Weights } from "../method";
 import { asBatch } from "../spaces";
 import { realBuffer, remember, unitsOf } from "./experience";
-import { fitter } from "./fitting";
+import { BATCHES_PER_EPOCH, fitter } from "./fitting";
 import { standardState, type World } from "./model";
 import { networksOf } from "./networks";
 import { compiledDraw, type EpisodeStart, probe } from "./probes";
@@ -20,6 +20,8 @@ import { DHMBPO_SETTINGS, type DhmbpoSettings } from "./settings";
 import { trainer } from "./trainer";
 
 const FIRST_ROUND_FACTOR = 5;
+/** A guess at where a fit stops, for a run's estimated cost: twice the patience on Hopper. */
+const USUAL_EPOCHS = 250;
 
 function agent({ settings, random, recorder }: TrainingContext<DhmbpoSettings>, env: EnvSpec): OnlineAgent {
   const usesModel = settings.distributionSteps + settings.trainingSteps > 0;
@@ -130,6 +132,15 @@ export const dhmbpo: Method = onlineMethod({
     },
     modelBatch: Math.max(settings.modelBatch, 50),
   }),
+  updates({ steps, learningStarts, roundSteps, mostEpochs, updateRatio, distributionSteps, trainingSteps, ...rest }) {
+    const learning = Math.max(0, steps - learningStarts) + (rest.longFirstRound ? FIRST_ROUND_FACTOR : 1) * roundSteps;
+    const epochs = distributionSteps + trainingSteps > 0 ? Math.min(mostEpochs ?? Infinity, USUAL_EPOCHS) : 0;
+    return {
+      modelLoss: (learning / roundSteps) * epochs * BATCHES_PER_EPOCH,
+      criticLoss: rest.criticWarmUp && trainingSteps > 0 ? learning / 4 : 0,
+      actorLoss: learning * updateRatio,
+    };
+  },
   agent,
   policies,
 });

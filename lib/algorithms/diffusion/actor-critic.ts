@@ -49,7 +49,7 @@ export function drawForActor(settings: ActorCriticSettings, actor: GenerativeAct
   };
 }
 
-export function actorCriticAgent<S extends ActorCriticSettings, Actor extends GenerativeActor>(
+function actorCriticAgent<S extends ActorCriticSettings, Actor extends GenerativeActor>(
   rule: ActorRule<S, Actor>,
   { settings, random }: Pick<TrainingContext<S>, "settings" | "random">,
   env: EnvSpec,

@@ -26,7 +26,7 @@ import { probesOf, randomSigns } from "./guidance";
 import { flowPolicy } from "./policy";
 
 /** Tables 7 to 9, for Gymnasium's MuJoCo tasks. */
-export const FLAG_SETTINGS = {
+const FLAG_SETTINGS = {
   ...withDefaults(OFF_POLICY_SETTINGS, {
     steps: 1_000_000,
     learningStarts: 10_000,

@@ -8,7 +8,7 @@ import type { Outcome } from "../method";
 import { compiledQuery, type ModelSettings } from "./models";
 import { subgoalsOf } from "./subgoals";
 
-export const MAP_SIDE = 20;
+const MAP_SIDE = 20;
 
 /** Row after row from the top, leaving out the places where the ball does not fit. */
 export function restingBalls(layout: Layout): Ball[] {

@@ -29,7 +29,7 @@ import {
 const MEMBERS = 256;
 
 /** Eq. (1), over the states of each subgoal from which the other is in range. */
-export function tablesBetween(
+function tablesBetween(
   { optionsAt }: Pick<FrozenModels, "optionsAt">,
   members: readonly (readonly ArrayLike<number>[])[],
 ): Weights {

@@ -22,7 +22,7 @@ import { type IntentionBatch, latentNoiseSize, PRETRAINING_SETTINGS } from "./mo
 import { cloningLoss, infomFutures, type InfomParts, infomParts, infomPolicies, modelUpdate } from "./pretraining";
 import { checkProbes, probeIntentions } from "./probes";
 
-export const INFOM_SETTINGS = {
+const INFOM_SETTINGS = {
   ...REWARD_SETTINGS,
   ...withDefaults(PRETRAINING_SETTINGS, { steps: 500_000, evaluateEvery: 50_000 }),
   futures: count(16, "N, the sampled futures of each value", 1, 4096),

@@ -53,13 +53,13 @@ export interface OfflineAgent extends Resumable {
   report?(weights: Weights): Partial<Outcome>;
 }
 
-export interface OfflineDefinition<S extends Settings> extends SourceNeeds<S>, Pick<Method, "parents" | "futures"> {
+export interface OfflineDefinition<S extends Settings>
+  extends SourceNeeds<S>, Pick<Method<S>, "parents" | "futures" | "rehearsal" | "updates"> {
   agent(context: TrainingContext<S>, env: EnvSpec, data: OfflineData): OfflineAgent;
   /** Its policies get observations as `data.dataset` has them. Throw here to refuse a task before any data is read. */
   policies(settings: S, env: EnvSpec): PolicyMaker;
   /** The settings that change only how it acts, which `alsoScore` may name. */
   readonly acting?: Method["settings"]["shape"];
-  readonly rehearsal?: Method<S>["rehearsal"];
 }
 
 /** Falls from 1 at the first update to `floor` after the last, along half a cosine. */
@@ -182,6 +182,7 @@ export function offlineMethod<S extends OfflineSettings & Settings>(
     settings: schemaOf(description.settings),
     learnsFrom: "dataset",
     rehearsal: description.rehearsal,
+    updates: description.updates,
     parents: description.parents,
     futures: description.futures,
     start(context) {

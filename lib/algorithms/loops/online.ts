@@ -72,7 +72,7 @@ export interface OnlineAgent extends Resumable {
 
 export interface OnlineDefinition<S extends Settings> extends Pick<
   Method<S>,
-  "rehearsal" | "parents" | "keepsParents"
+  "rehearsal" | "updates" | "parents" | "keepsParents"
 > {
   agent(context: TrainingContext<S>, env: EnvSpec): OnlineAgent;
   policies(settings: S, env: EnvSpec, parents: Parents): PolicyMaker;
@@ -237,6 +237,7 @@ export function onlineMethod<S extends OnlineSettings & Settings>(
       ...(description.acting && { alsoScore: PROBE_SETTINGS.alsoScore }),
     }),
     rehearsal: description.rehearsal,
+    updates: description.updates,
     parents: description.parents,
     keepsParents: description.keepsParents,
     learnsFrom: "interaction",

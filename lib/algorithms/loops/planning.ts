@@ -38,6 +38,9 @@ export interface PlanningDefinition<S extends Settings> extends Pick<Method, "id
   planner(settings: S, env: EnvSpec, parents: Parents): Planner;
 }
 
+/** The steps of an episode in dm_control and in most of OGBench, for a run's estimated cost. */
+const USUAL_LIMIT = 1000;
+
 type Episode = { observation: Observation; goal?: Observation; steps: number; total: number };
 
 function play({ settings, random, recorder }: TrainingContext<PlanningSettings>, env: Env, planner: Planner): Training {
@@ -121,6 +124,7 @@ export function planningMethod<S extends PlanningSettings & Settings>(definition
   const method: Method<S> = {
     ...{ id, title, parents, learnsFrom, keepsParents: true },
     settings: schemaOf(definition.settings),
+    updates: ({ steps, stepLimit, replanEvery }) => ({ update: (steps * (stepLimit ?? USUAL_LIMIT)) / replanEvery }),
     async start(context) {
       if (context.dataset !== undefined) throw new InputError(`${id} plans with a saved model and takes no dataset.`);
       const env = await makeEnv(context.task);

@@ -43,7 +43,7 @@ import { OBJECTIVE_SETTINGS } from "./tabular";
 const { hidden, learningRate, targetRate } = SAC_SETTINGS;
 
 /** Table 7. */
-export const MAXIMIX_SETTINGS = {
+const MAXIMIX_SETTINGS = {
   ...withDefaults(OFF_POLICY_SETTINGS, {
     batchSize: 32,
     bufferSize: 100_000,

@@ -15,7 +15,7 @@ import { inTaskUnits } from "../loops/policies";
 import { playEpisode } from "../loops/rollout";
 import type { Method, Parent, Parents, Settings } from "../method";
 import { requiredParent } from "../parents";
-import { PPO_SETTINGS, ppoAgent, ppoPolicies } from "../ppo";
+import { PPO_SETTINGS, ppoAgent, ppoPolicies, ppoUpdates } from "../ppo";
 import { sacPolicies } from "../sac";
 import { choice, count, positive, type ShapeOf, type ValuesOf, withDefaults } from "../settings";
 import { asBatch, continuousSize } from "../spaces";
@@ -138,12 +138,14 @@ function overTokens<S extends OnlineSettings & Settings>(
       };
     },
     rehearsal: (settings) => ({ ...settings, ...learner.rehearsal?.(settings) }),
+    updates: learner.updates,
   });
 }
 
 export const tokenPpo: Method = overTokens("token-ppo", "PPO over tokens", PPO_SETTINGS, {
   agent: ppoAgent,
   policies: ppoPolicies,
+  updates: ppoUpdates,
   rehearsal: (settings) => ({ ...settings, rolloutSteps: Math.min(settings.rolloutSteps, 128) }),
 });
 

@@ -47,7 +47,7 @@ export function bootstrapPair(rule: Bootstrap, transport: Transport, next: Field
 }
 
 /** The squared error [B] of a field on pairs that no gradient reaches. */
-export function pairError(field: Field, { position, target }: Pair, time: tf.Tensor): tf.Tensor {
+function pairError(field: Field, { position, target }: Pair, time: tf.Tensor): tf.Tensor {
   return tf.sum(tf.squaredDifference(field(stopGradient(position), time), stopGradient(target)), 1);
 }
 

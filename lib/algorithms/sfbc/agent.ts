@@ -142,6 +142,10 @@ export const sfbc: Method = offlineMethod<SfbcSettings>({
   agent: sfbcAgent,
   policies: sfbcPolicies,
   acting: ACTING_SETTINGS,
+  updates(settings) {
+    const [cloningLoss] = stageLengths(settings);
+    return { cloningLoss, criticLoss: settings.steps - cloningLoss };
+  },
   // Cloning, two sweeps and three critics, on little data: a sweep draws candidates for every row.
   rehearsal: (settings) => ({
     ...settings,

@@ -8,7 +8,7 @@ import { dormandPrince, rungeKutta } from "../../nn/runge-kutta";
 import { choice, count, positive, real, type ValuesOf } from "../settings";
 import { policyOutputs, vectorSize } from "../spaces";
 
-export const MODEL_KINDS = ["rnn", "dt-rnn", "decay-rnn", "latent-rnn", "ode-rnn", "latent-ode"] as const;
+const MODEL_KINDS = ["rnn", "dt-rnn", "decay-rnn", "latent-rnn", "ode-rnn", "latent-ode"] as const;
 export type ModelKind = (typeof MODEL_KINDS)[number];
 
 /** The defaults are Table 5's for HIV, apart from the solver. */

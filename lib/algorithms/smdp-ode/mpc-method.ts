@@ -19,7 +19,7 @@ import { count, positive, type ValuesOf, withDefaults } from "../settings";
 import { continuousSize, vectorSize } from "../spaces";
 import { FITTING_SETTINGS, modelFit, openLoop, predictor, requireTimeable } from "./fitting";
 import { type Foresight, plan, PLANNER_SETTINGS } from "./planner";
-import type { Sequence } from "./sequences";
+import { type Sequence, timedTransition } from "./sequences";
 
 /** Appendix C and Table 5, for Swimmer and Hopper. */
 const SETTINGS = {
@@ -39,6 +39,8 @@ const SETTINGS = {
 type MpcSettings = ValuesOf<typeof SETTINGS>;
 
 const VALIDATE_EVERY = 10;
+/** A guess at where a fit stops, for a run's estimated cost: twice the mean patience. */
+const USUAL_EPOCHS = 10;
 
 function rulesFor(env: EnvSpec): TimedRules {
   const rules = LOCOMOTION_RULES.get(env.id);
@@ -136,14 +138,9 @@ function agent({ settings, random, recorder }: TrainingContext<MpcSettings>, env
       const latent = copiesOf((now.latent ??= model.start(1, exploration)).data, settings.plans);
       return plan(settings, foresight, { latent, state: copiesOf(observation, settings.plans) }, exploration);
     },
-    observe({ observation, action, reward, nextObservation, terminated, ended, interval = 1 }, { step }) {
-      buffer.add({
-        observation,
-        action,
-        reward,
-        nextObservation,
-        discount: terminated ? 0 : settings.discount ** interval,
-      });
+    observe(experience, { step }) {
+      const { observation, action, nextObservation, ended, interval = 1 } = experience;
+      buffer.add(timedTransition(experience, settings.discount));
       if (rules) {
         requireTimeable(settings, interval);
         const open = now.isCut
@@ -177,6 +174,11 @@ export const smdpMpc: Method = onlineMethod({
   title: "Semi-Markov MPC",
   settings: SETTINGS,
   rehearsal: (settings) => ({ ...shortWarmUp(settings), mostEpochs: 1 }),
+  updates({ steps, learningStarts, roundSteps, decisions, modelBatch, plans }) {
+    const [learning, meanPieces] = [Math.max(0, steps - learningStarts), (steps + learningStarts) / 2 / decisions];
+    const fitting = (learning / roundSteps) * USUAL_EPOCHS * Math.ceil(meanPieces / modelBatch);
+    return { modelLoss: plans > 0 ? fitting : 0, criticLoss: learning };
+  },
   agent,
   // As in the released code, the actor is scored alone.
   policies(settings, env) {

@@ -17,6 +17,7 @@ import { type TracedTransitions, transitionFields } from "../loops/off-policy";
 import type { Clock } from "../loops/online";
 import type { Weights } from "../method";
 import { discreteCount } from "../spaces";
+import { timedTransition } from "./sequences";
 
 export interface Decision {
   readonly observation: Float32Array;
@@ -55,14 +56,8 @@ export function timedLearner(
   return {
     ...together({ dqn, buffer, batches, priorities }),
     dqn,
-    learn({ observation, action, reward, interval, nextObservation, terminated }, clock) {
-      buffer.add({
-        observation,
-        action,
-        reward,
-        nextObservation,
-        discount: terminated ? 0 : settings.discount ** interval,
-      });
+    learn(decision, clock) {
+      buffer.add(timedTransition(decision, settings.discount));
       if (!settings.prioritised) return dqn.update(buffer.sample(batches, settings.batchSize), clock);
       rank([buffer.newest]);
       const { rows, weight } = priorities.sample(batches, settings.batchSize);

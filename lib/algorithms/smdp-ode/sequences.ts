@@ -2,6 +2,7 @@
 import type { Action, Env, EnvSpec, ResetOptions } from "../../envs/env";
 import { type NdArray, zeros } from "../../tensor/ndarray";
 import type { Random } from "../../tensor/random";
+import type { Experience } from "../loops/online";
 import { policyOutputs, toTaskUnits } from "../spaces";
 
 /** n decisions: n + 1 states, and actions that are one-hot or within ±1. */
@@ -10,6 +11,23 @@ export type Sequence = {
   readonly actions: readonly Float32Array[];
   readonly intervals: readonly number[];
 };
+
+type Step<A> = Pick<Experience, "observation" | "reward" | "nextObservation"> & { readonly action: A };
+
+/** A step as a replay buffer keeps it, with the discount γ^τ of Eq. (12). */
+export function timedTransition<A>(
+  {
+    observation,
+    action,
+    reward,
+    nextObservation,
+    terminated,
+    interval = 1,
+  }: Step<A> & Pick<Experience, "terminated" | "interval">,
+  discount: number,
+): Step<A> & { readonly discount: number } {
+  return { observation, action, reward, nextObservation, discount: terminated ? 0 : discount ** interval };
+}
 
 export function actionFeatures(env: EnvSpec, action: Action): Float32Array {
   if (env.action.kind === "continuous") return Float32Array.from(action);

@@ -16,7 +16,7 @@ import { switchLogit, TAAC_SETTINGS, type TaacSettings, taacUpdate, temperatures
 import { type Chooser, uniformRaw, windowAgent, type WindowMethod } from "./windows";
 
 /** The actor sees a⁻, and the critics do not. */
-export function taacNetworks(settings: TaacSettings, env: EnvSpec): SacNetworks {
+function taacNetworks(settings: TaacSettings, env: EnvSpec): SacNetworks {
   const [sac, states, size] = [asSac(settings, env), vectorSize(env), continuousSize(env)];
   return { actor: sacNetworks(sac, states + size, size).actor, critics: sacNetworks(sac, states, size).critics };
 }

@@ -18,7 +18,7 @@ import { HORIZON_MODELS, openHorizonModel } from "./methods";
 import type { HorizonModel, Origins } from "./model";
 import type { PolicyFamily } from "./policies";
 
-export const GPI_SETTINGS = {
+const GPI_SETTINGS = {
   ...withDefaults(PLANNING_SETTINGS, { steps: 100 }),
   candidates: count(256, "Policies to choose among, the task's own included; 1 just follows that", 1, 65_536),
   futures: count(128, "Sampled futures that value each", 1, 65_536),

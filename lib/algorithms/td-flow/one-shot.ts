@@ -35,12 +35,7 @@ export type VaeSettings = ValuesOf<typeof VAE_SETTINGS>;
 type Draws = Record<"noise" | "targetNoise" | "coin", tf.Tensor>;
 
 /** A sample of the Bellman target: s′ with probability 1 − γ, and else the target network's future of the next step. */
-export function backedUpSample(
-  sample: Generator["sample"],
-  target: tf.Tensor,
-  batch: HorizonBatch,
-  draws: Draws,
-): tf.Tensor {
+function backedUpSample(sample: Generator["sample"], target: tf.Tensor, batch: HorizonBatch, draws: Draws): tf.Tensor {
   if (batch.nextCondition === null) return batch.arrival;
   const goesOn = tf.expandDims(tf.cast(tf.less(draws.coin, batch.discount), "float32"), 1);
   const later = sample(target, batch.nextCondition, draws.targetNoise);

@@ -54,7 +54,7 @@ export function loopAction(state: ArrayLike<number>): number[] {
 }
 
 /** About the deviation of a uniform position, so that w is as large as the network's other inputs. */
-export const POINT_SCALE = 0.17;
+const POINT_SCALE = 0.17;
 
 /** π_w pulls the point mass straight towards the point w, whatever walls lie between. */
 const REACHING: PolicyFamily = {

@@ -12,7 +12,7 @@ import { choice, count, optionalPositive, positive, type ValuesOf, withDefaults 
 import { transportParticles } from "./transport";
 
 /** Tables 4 and 6, for the cubes. */
-export const VGF_SETTINGS = {
+const VGF_SETTINGS = {
   ...withDefaults(GUIDED_SETTINGS, { activation: "relu" }),
   ...FLOW_SETTINGS,
   particles: count(5, "N", 1, 256),

@@ -18,7 +18,7 @@ import type { Episode } from "../episodes";
 const ACTION_NOISE = 0.5;
 
 /** Every open cell that is not a straight piece of corridor. */
-export function goalCells(floor: FloorPlan): Cell[] {
+function goalCells(floor: FloorPlan): Cell[] {
   return openCells(floor).filter((cell) => {
     const [up, left, down, right] = around(cell).map((next) => isOpen(floor, next));
     return !(up === down && left === right && up !== left);

@@ -45,7 +45,7 @@ const HALF_TURN = linspace(0, Math.PI, 20);
 const FULL_TURN = range(20).map((index) => (Math.PI * index) / 10);
 
 /** The best action of DAC's patterns, which lies outside all their data. */
-export const BEST_ACTION: Point = [0.4, -0.4];
+const BEST_ACTION: Point = [0.4, -0.4];
 
 /** Its noise is drawn afresh in each batch, so the stored rewards have none. */
 function pattern(centres: readonly Point[], std: number, pointsEach: number): ClusterBandit {

@@ -5,7 +5,7 @@ import type { Dynamics } from "../native";
 import { type Layout, LAYOUTS } from "./layouts";
 import { type Ball, pinballTable, type Table } from "./physics";
 
-export const [STEP_REWARD, GOAL_REWARD] = [-5, 10_000];
+const [STEP_REWARD, GOAL_REWARD] = [-5, 10_000];
 
 /** Anywhere at any speed, or one time in a hundred nearly at rest on a subgoal (Appendix E). */
 function scatter({ subgoals }: Layout, table: Table, random: Random): Ball {

@@ -20,7 +20,7 @@ export const valueSpread = (results: Results, level: number): number[] =>
 export const swept = (results: Results, symbol: string, value: number): number[] =>
   scores(results, "medium", variant(BDPO, symbol, value), { experiment: "sweeps" });
 
-export const costGrowth = (results: Results, actor: string): number[] =>
+const costGrowth = (results: Results, actor: string): number[] =>
   ratios(stepTimes(results, actor, 50), stepTimes(results, actor, 5));
 
 /** For a claim that needs any `count` of its checks: those that come nearest to supporting it. */

@@ -2,7 +2,7 @@
 import { divergence, totalVariation } from "../../support/distances";
 import { range, sum } from "../../support/numbers";
 import { Random } from "../../tensor/random";
-import { expectation, randomShares, type Table, tilted } from "../offline/tabular";
+import { expectation, randomShares, type Table, tilted } from "../tabular";
 
 /** `kernels[n − 1][x]` holds the probabilities of x_{n−1} given x_n = x. */
 export interface Chain {

@@ -17,7 +17,7 @@ import { inPlane, setName } from "./claims";
 import { EIGHT_GAUSSIANS, JUDGED_SETS, keptLevels, TEMPERATURE } from "./experiments";
 import { dataPoints, modeShares, relativeDistance, targetModeShares, targetPoints } from "./targets";
 
-export const PLANE_AXES: PlaneOptions = {
+const PLANE_AXES: PlaneOptions = {
   xTitle: "First action",
   yTitle: "Second action",
   xDomain: [-5, 5],

@@ -15,7 +15,7 @@ export const [NOISY, IMPLICIT, NOISY_IMPLICIT, EXPLICIT] = ["Noisy", "Implicit",
 );
 
 /** Eqs. (165) to (167). Explicit is Diffusion-QL, whose code averages over the action's axes. */
-export const BANDIT_VARIANTS: Readonly<Record<string, Settings>> = {
+const BANDIT_VARIANTS: Readonly<Record<string, Settings>> = {
   [TDP]: {},
   [NOISY]: { guidance: "noisy" },
   [IMPLICIT]: { zeta: 0 },
@@ -58,7 +58,7 @@ function banditArm(scale: Scale, label: string, settings: Settings, cost: number
   return { label, method: "tdp", task: NO_TASK, dataset: FOUR_CORNERS, settings, seeds: seedsAt(scale), coreSeconds };
 }
 
-export const LARGER_ETAS = [1, 5];
+const LARGER_ETAS = [1, 5];
 
 export function banditExperiments(scale: Scale): Experiment[] {
   const labels = Object.keys(BANDIT_VARIANTS);

@@ -1,7 +1,7 @@
 // The CDPO update on finite problems, where it can be solved exactly.
 import { range, sum } from "../../support/numbers";
 import { Random } from "../../tensor/random";
-import { expectation, policyValues, randomMdp, randomPolicy, type Table, tilted } from "../offline/tabular";
+import { expectation, policyValues, randomMdp, randomPolicy, type Table, tilted } from "../tabular";
 
 /** The minimiser of KL(anchor ‖ π) − ζ E_π Q, Eq. (118): π = anchor / ζ(v − Q), with v found by bisection. */
 export function constrainedUpdate(anchor: readonly number[], values: readonly number[], zeta: number): number[] {

@@ -9,7 +9,7 @@ import type { Arm, Experiment, Scale } from "../paper";
 import { banditExperiments, IMPLICIT, NOISY, NOISY_IMPLICIT } from "./bandit";
 
 export const COMPARED = [IQL, DIFFUSION_QL, DAC, TDP] as const;
-export const VALUE_ONLY = variant(TDP, "λ", 1);
+const VALUE_ONLY = variant(TDP, "λ", 1);
 
 const ABLATIONS: Readonly<Record<string, Settings>> = {
   [TDP]: {},

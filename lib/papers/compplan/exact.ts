@@ -7,7 +7,7 @@ import { combine, type Matrix, multiply } from "../../support/linear";
 import { range, sum } from "../../support/numbers";
 import { Random } from "../../tensor/random";
 import { copiesOf } from "../../tensor/rows";
-import { expectation, largestGap, randomShares } from "../offline/tabular";
+import { expectation, largestGap, randomShares } from "../tabular";
 
 const [STATES, ACTIONS, PHASES, DISCOUNT] = [5, 3, 3, 0.9];
 

@@ -42,7 +42,7 @@ export const costRatio = (results: Results, steps: number): number[] =>
 export const guided = (results: Results, label: string): number[] =>
   scores(results, "dense", label, { experiment: "guidance" });
 
-export const withCandidates = (results: Results, count: number): number[] =>
+const withCandidates = (results: Results, count: number): number[] =>
   scores(results, "dense", DAC, count === 10 ? {} : { change: `candidates=${count}` });
 
 export const claims: readonly Claim[] = [

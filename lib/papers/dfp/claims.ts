@@ -24,7 +24,7 @@ export const onModes: Measure = (run) => sum(modeShares(run));
 export const emptiestMode: Measure = (run) => Math.min(...modeShares(run));
 
 /** The success rate, averaged over the online evaluations. */
-export const onlineSuccess = (results: Results, label: string): number[] =>
+const onlineSuccess = (results: Results, label: string): number[] =>
   measured(results, "online", label, curveMean("successRate"));
 
 export function topKGain(results: Results, improved: string, plain: string): number[] {

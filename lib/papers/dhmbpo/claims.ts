@@ -37,7 +37,7 @@ const atHorizon =
   (sample: string, horizon: number): Measure =>
   ({ samples }) =>
     samples[sample]?.[PROBED_HORIZONS.indexOf(horizon)] ?? NaN;
-export const sampleMean =
+const sampleMean =
   (sample: string): Measure =>
   ({ samples }) =>
     mean(samples[sample] ?? []);

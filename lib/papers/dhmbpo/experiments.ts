@@ -148,6 +148,6 @@ export function experiments(scale: Scale): Experiment[] {
       ...{ id: "cartpole", title: "Figures 3, 4 and 5b, on cartpole-swingup" },
       arms: [cartpole, ...compared(cartpole), varied(cartpole, ONE_STEP, { trainingSteps: 1 })],
     },
-    ...(scale === "paper" ? [fullSize(), ...publishedExperiments()] : []),
+    ...{ smoke: [], laptop: [fullSize()], paper: publishedExperiments() }[scale],
   ];
 }

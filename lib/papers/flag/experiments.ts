@@ -8,7 +8,7 @@ import { tunedSetting, tuningExperiments } from "../tuning";
 
 export const [FLAG, GLOBAL, EXACT_GLOBAL, SAC] = ["FLAG", "Global IS", "Global IS (with log π̃)", "SAC"];
 export const [WITH_BUFFER, BEST_OF_32] = ["FLAG (guidance buffer)", "candidates=32"];
-export const SAMPLE_COUNTS = [2, 8, 32];
+const SAMPLE_COUNTS = [2, 8, 32];
 export const SAMPLERS: Readonly<Record<string, Settings>> = {
   [FLAG]: {},
   [GLOBAL]: { sampling: "global", weighsDensity: false },

@@ -6,7 +6,7 @@ import { CASES, corridor, largestRateExcess, MIXES } from "./exact";
 import { DDQN, DOUBLED, DYNO, EARLY, GSP, LAVI, MATCHED, MODELS, UNTEMPTED } from "./experiments";
 
 /** The reward for each step, over this part of a run. */
-export const rateOver =
+const rateOver =
   (from: number, to: number): Measure =>
   ({ curves }) => {
     const rates = curves.rewardRate?.y ?? [NaN];

@@ -2,7 +2,7 @@
 import { mixedStep, type Options, project, sweepSubgoals } from "../../algorithms/gsp/planning";
 import { range, sum } from "../../support/numbers";
 import { Random } from "../../tensor/random";
-import { largestGap, randomEvaluation } from "../taac/exact";
+import { largestGap, randomEvaluation } from "../tabular";
 
 const [LENGTH, SPACING, DISCOUNT] = [1000, 100, 0.99];
 

@@ -13,7 +13,7 @@ import { describeSeeds, meanCurves, metricOf } from "../summaries";
 import { PARTS } from "./claims";
 import { DDQN, GSP, mapStepsAt, UNTEMPTED } from "./experiments";
 
-export const TABLE_AXES = { xTitle: "x", yTitle: "y", xDomain: [0, 1], yDomain: [1, 0], dotSize: 8 } as const;
+const TABLE_AXES = { xTitle: "x", yTitle: "y", xDomain: [0, 1], yDomain: [1, 0], dotSize: 8 } as const;
 
 function tablePanel(title: string, { obstacles, subgoals, subgoalRadius }: Layout): PlanePanel {
   return {
@@ -46,7 +46,7 @@ export function tables(): FigureSpec {
   });
 }
 
-export function pathPanel(title: string, label: string, { samples }: RunResult): PlanePanel {
+function pathPanel(title: string, label: string, { samples }: RunResult): PlanePanel {
   const points = [LAYOUTS.simple.start, ...asPoints(samples.tracedStates, 4)];
   return { ...tablePanel(title, LAYOUTS.simple), lines: [{ points, colour: methodColour(label) }] };
 }

@@ -4,7 +4,7 @@ import { mean } from "../../evaluation/statistics";
 import { linspace, range, sum } from "../../support/numbers";
 import { argmax } from "../../tensor/ndarray";
 import { Random } from "../../tensor/random";
-import { expectation, policyValues, randomMdp, randomPolicy } from "../offline/tabular";
+import { expectation, policyValues, randomMdp, randomPolicy } from "../tabular";
 
 /** The number at which the weighted gaps to equally likely `values` cancel, by bisection. */
 export function expectileOf(values: readonly number[], level: number): number {

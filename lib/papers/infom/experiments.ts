@@ -15,7 +15,7 @@ export const [INFOM, AS_CODED, ONE_STEP, OPTIMISTIC, EXPLICIT] = [
 ];
 export const [IQL, REBRAC, BC] = ["IQL", "ReBRAC", "BC"];
 export const [UNREGULARISED, DISCRETE] = [variant(INFOM, "α", 0), "InFOM (discrete z)"];
-export const WEAK_PRIOR = 0.001;
+const WEAK_PRIOR = 0.001;
 
 /** What each changes in pre-training, and so in fine-tuning too. */
 const MODELS: Readonly<Record<string, Settings>> = {
@@ -103,7 +103,7 @@ function cloningArm(scale: Scale, { layers, unlabelled }: Problem): Arm {
   };
 }
 
-export function fineTuningArm(scale: Scale, label: string, problem: Problem = problemAt(scale)): Arm {
+function fineTuningArm(scale: Scale, label: string, problem: Problem = problemAt(scale)): Arm {
   const { task, layers, values, labelled } = problem;
   const common = { label, task, dataset: labelled.dataset, seeds: seedsAt(scale) };
   const shared = { ...layers, ...values, ...labelled.settings, ...(scale !== "paper" && { traceSteps: 60 }) };

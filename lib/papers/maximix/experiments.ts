@@ -134,7 +134,7 @@ function publishedExperiments(): Experiment[] {
   });
 }
 
-export const SWEPT: readonly (readonly [number, number])[] = [
+const SWEPT: readonly (readonly [number, number])[] = [
   [16, 0.1],
   [16, 0.5],
   [16, 0.9],

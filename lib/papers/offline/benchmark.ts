@@ -17,7 +17,7 @@ const PAPER_HOURS: Partial<Record<MethodLabel, number>> = {
 };
 
 /** The solver calls with which SfBC's Table 2 scores one model again. */
-export const SOLVER_CALLS = [5, 10, 25];
+const SOLVER_CALLS = [5, 10, 25];
 
 function settingsOf(scale: Scale, label: MethodLabel, problem: Problem): Settings {
   const { dataset, task } = problem;

@@ -8,12 +8,12 @@ export interface Problem {
   readonly task: string;
 }
 
-export const RUNNER_MEDIUM: Problem = { dataset: "runner-medium", task: "runner" };
-export const RUNNER_REPLAY: Problem = { dataset: "runner-medium-replay", task: "runner" };
-export const RUNNER_EXPERT: Problem = { dataset: "runner-medium-expert", task: "runner" };
-export const MAZE: Problem = { dataset: "maze-stitch", task: "maze" };
+const RUNNER_MEDIUM: Problem = { dataset: "runner-medium", task: "runner" };
+const RUNNER_REPLAY: Problem = { dataset: "runner-medium-replay", task: "runner" };
+const RUNNER_EXPERT: Problem = { dataset: "runner-medium-expert", task: "runner" };
+const MAZE: Problem = { dataset: "maze-stitch", task: "maze" };
 
-export const ROBOTS = { halfcheetah: "HalfCheetah", hopper: "Hopper", walker2d: "Walker2d" } as const;
+const ROBOTS = { halfcheetah: "HalfCheetah", hopper: "Hopper", walker2d: "Walker2d" } as const;
 export type Robot = keyof typeof ROBOTS;
 export const QUALITIES = ["medium", "medium-replay", "medium-expert"] as const;
 

@@ -53,7 +53,7 @@ const actorCritic = (budget: Budget): Settings => ({
   ...{ cloningBound: null, actorTargetEvery: 1, actorTargetAfter: 0 },
 });
 
-export const SMALL_TIME_FEATURES: Settings = { timeFrequencies: 4, timeHidden: [] };
+const SMALL_TIME_FEATURES: Settings = { timeFrequencies: 4, timeHidden: [] };
 
 /** Three quarters of an actor-critic's updates to clone, and as many as it has to improve. */
 function twoStages({ updates }: Budget): Settings {

@@ -14,7 +14,7 @@ import {
   randomMdp,
   randomPolicy,
   type Table,
-} from "../offline/tabular";
+} from "../tabular";
 
 const [DISCOUNT, LONGEST_FOLLOWING] = [0.9, 60];
 
@@ -67,7 +67,7 @@ function mixturePredictor(noisy: tf.Tensor, time: number): tf.Tensor {
 }
 
 /** What the solver makes of 20,000 draws of noise, given that predictor. */
-export function mixtureSamples(calls: number): Float32Array {
+function mixtureSamples(calls: number): Float32Array {
   return jit((noise: tf.Tensor) => dpmSolve(mixturePredictor, noise, calls))(Random.fromSeed(0).normals([20_000])).data;
 }
 

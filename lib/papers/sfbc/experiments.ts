@@ -31,7 +31,7 @@ function carSettings(scale: Scale, label: typeof SFBC | typeof IQL, dataset: str
   return { ...sfbcProtocol(budget, 2), hidden, alsoScore: [], ...probes };
 }
 
-export function carArms(scale: Scale): Arm[] {
+function carArms(scale: Scale): Arm[] {
   return Object.values(carDatasets(scale)).flatMap((dataset) =>
     ([SFBC, IQL] as const).map((label) => ({
       ...{ label, method: METHOD_IDS[label], task: "car", dataset, seeds: seedsAt(scale) },

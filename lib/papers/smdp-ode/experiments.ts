@@ -66,7 +66,7 @@ const SMALL_DQN: Settings = {
   ...{ epsilonDecay: "linear", epsilonDuration: 5000, targetRate: 0.02 },
 };
 
-export function policyArm(scale: Scale, task: string, label: string): Arm {
+function policyArm(scale: Scale, task: string, label: string): Arm {
   const [domain, isReal] = [task === PARTIAL_HIV ? HIV : task, label === ORACLE];
   const discounts: Record<string, Settings> = {
     [GRID]: {},

@@ -1,26 +1,11 @@
 // Theorem 1 on random tables: the fixed points of the compare-through operator (Eq. 17) and of plain N-step returns.
 import { combine, identity, solve } from "../../support/linear";
 import { range, sum } from "../../support/numbers";
-import { Random } from "../../tensor/random";
-
-type Table = readonly (readonly number[])[];
-
-export interface Evaluation {
-  readonly discount: number;
-  /** By state and action. */
-  readonly rewards: Table;
-  readonly transitions: readonly Table[];
-  /** π, which is evaluated, and μ, which made the data. */
-  readonly policy: Table;
-  readonly behaviour: Table;
-}
-
-const dot = (a: readonly number[], b: readonly number[]): number =>
-  a.reduce((total, value, at) => total + value * b[at], 0);
+import { type Evaluation, expectation, largestGap, randomEvaluation, type Table } from "../tabular";
 
 function stepBack({ discount, rewards, transitions }: Evaluation, values: readonly number[]): number[][] {
   return rewards.map((row, state) =>
-    row.map((reward, action) => reward + discount * dot(transitions[state][action], values)),
+    row.map((reward, action) => reward + discount * expectation(transitions[state][action], values)),
   );
 }
 
@@ -31,15 +16,15 @@ export function trueValues(problem: Evaluation): number[][] {
   );
   const values = solve(
     combine([1, identity(policy.length)], [-discount, moves]),
-    policy.map((chances, state) => [dot(chances, rewards[state])]),
+    policy.map((chances, state) => [expectation(chances, rewards[state])]),
   );
   return stepBack(problem, values.flat());
 }
 
 /** The expected N-step target. Compared, it follows the data only while π happens to draw the data's own action. */
-export function backUpBy(problem: Evaluation, q: Table, steps: number, compares: boolean): number[][] {
+function backUpBy(problem: Evaluation, q: Table, steps: number, compares: boolean): number[][] {
   const { policy, behaviour } = problem;
-  const values = policy.map((chances, state) => dot(chances, q[state]));
+  const values = policy.map((chances, state) => expectation(chances, q[state]));
   let returns = stepBack(problem, values);
   for (let step = 1; step < steps; step++) {
     const later = returns;
@@ -51,7 +36,7 @@ export function backUpBy(problem: Evaluation, q: Table, steps: number, compares:
               (chance, action) => chance * policy[state][action] * (later[state][action] - q[state][action]),
             ),
           )
-        : dot(behaviour[state], later[state]);
+        : expectation(behaviour[state], later[state]);
     returns = stepBack(
       problem,
       values.map((_, state) => followed(state)),
@@ -59,9 +44,6 @@ export function backUpBy(problem: Evaluation, q: Table, steps: number, compares:
   }
   return returns;
 }
-
-export const largestGap = (a: Table, b: Table): number =>
-  Math.max(...a.flatMap((row, state) => row.map((value, action) => Math.abs(value - b[state][action]))));
 
 export function fixedPoint(problem: Evaluation, steps: number, compares: boolean): Table {
   for (let q = problem.rewards; ;) {
@@ -72,21 +54,6 @@ export function fixedPoint(problem: Evaluation, steps: number, compares: boolean
 }
 
 export const CASES = 100;
-
-export function randomEvaluation(seed: number, states: number = 10, actions: number = 3): Evaluation {
-  const random = Random.fromSeed(seed);
-  const laws = (count: number, size: number): number[][] =>
-    range(count).map(() => {
-      const weights = range(size).map(() => -Math.log1p(-random.uniform()));
-      return weights.map((weight) => weight / sum(weights));
-    });
-  return {
-    discount: 0.9,
-    rewards: range(states).map(() => range(actions).map(() => random.normal())),
-    transitions: range(states).map(() => laws(actions, states)),
-    ...{ policy: laws(states, actions), behaviour: laws(states, actions) },
-  };
-}
 
 /** For each random case, how far the fixed point is from the true values. */
 export function fixedPointErrors(steps: number, compares: boolean): number[] {

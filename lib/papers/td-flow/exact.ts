@@ -9,7 +9,7 @@ import { combine, identity, type Matrix, multiply } from "../../support/linear";
 import { linspace, range, sum } from "../../support/numbers";
 import { jit } from "../../tensor/jit";
 import { Random } from "../../tensor/random";
-import { randomShares } from "../offline/tabular";
+import { randomShares } from "../tabular";
 
 const STATES = 5;
 const GRID = linspace(-5, 9, 1401);

@@ -6,7 +6,7 @@ import { measured, metricOf } from "../summaries";
 import { CHAIN_LENGTHS, recursionDepths, sweepsToSolve } from "./exact";
 import { BC, FBC, IQL, LOOKAHEADS, MC, RANDOM_WAYPOINTS, tdLabel, TRL } from "./experiments";
 
-export const withExpectile = (expectile: number): string => variant(TRL, "κ", expectile);
+const withExpectile = (expectile: number): string => variant(TRL, "κ", expectile);
 export const withWeight = (weight: number): string => variant(TRL, "λ", weight);
 
 export const errors = (results: Results, experiment: string, label: string): number[] =>

@@ -17,7 +17,7 @@ export const meanHold: Measure = ({ samples: { holdLengths } }) =>
 export const coverage: Measure = ({ samples }) => entropy(samples.visits);
 
 /** The mean of the evaluations in the last `share` of the budget. */
-export function lateReturn(share: number): Measure {
+function lateReturn(share: number): Measure {
   return ({ curves, spec, metrics }) => {
     const { x = [], y = [] } = curves.evaluationReturn ?? {};
     const late = y.filter((_, index) => x[index] > Math.round((1 - share) * (spec.settings.steps as number)));

@@ -26,7 +26,7 @@ export function pathsOf({ spec, samples }: RunResult): Point[][] {
   return points.flatMap((_, at) => (at % length === 0 ? [points.slice(at, at + length)] : []));
 }
 
-export const smallerSide: Measure = (run) => {
+const smallerSide: Measure = (run) => {
   const upper = mean(pathsOf(run).map((path) => Number(path[path.length - 1][0] + path[path.length - 1][1] > 0)));
   return Math.min(upper, 1 - upper);
 };

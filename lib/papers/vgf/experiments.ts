@@ -9,7 +9,7 @@ import { metricOf } from "../summaries";
 import { tunedSetting, tuningExperiments } from "../tuning";
 
 export const [VGF, FQL, BEST_OF_N, BC] = ["VGF", "FQL", "Best-of-N", "BC"];
-export const [TOY_FQL, CUBE_FQL] = ["FQL (bandit)", "FQL (cube)"];
+const [TOY_FQL, CUBE_FQL] = ["FQL (bandit)", "FQL (cube)"];
 export const [TOY_STEPS, TRAIN_STEPS, TEST_STEPS] = [
   [0, 1, 2, 3, 5, 10, 20],
   [0, 1, 3, 5],
@@ -27,7 +27,7 @@ export const tuning: Tuning = {
 };
 
 /** N, L and α are the paper's. It does not give the task. */
-export const TOY_TRANSPORT = { particles: 3, testSteps: 5, temperature: 0.1 };
+const TOY_TRANSPORT = { particles: 3, testSteps: 5, temperature: 0.1 };
 
 export function toyArm(scale: Scale, label: string, method: string, own: Settings): Arm {
   const size: Settings =

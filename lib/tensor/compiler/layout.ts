@@ -6,7 +6,7 @@ export function withAxis(shape: Shape, axis: number, length: number): Shape {
   return shape.map((own, index) => (index === axis ? length : own));
 }
 
-export function withoutOnes(shape: Shape): Shape {
+function withoutOnes(shape: Shape): Shape {
   return shape.filter((length) => length !== 1);
 }
 

@@ -1,7 +1,7 @@
 // Random finite problems, on which the papers' theorems are checked.
-import { backUp, type TabularMdp, tabularMdp } from "../../envs/tabular";
-import { range, softmax, sum } from "../../support/numbers";
-import type { Random } from "../../tensor/random";
+import { backUp, type TabularMdp, tabularMdp } from "../envs/tabular";
+import { range, softmax, sum } from "../support/numbers";
+import { Random } from "../tensor/random";
 
 /** By `[state][action]`: a policy's probabilities, or action values. */
 export type Table = readonly (readonly number[])[];
@@ -59,4 +59,30 @@ export function policyValues(mdp: TabularMdp, policy: Table, discount: number): 
 /** `shares` times exp(values / η), normalised. */
 export function tilted(shares: readonly number[], values: readonly number[], eta: number): number[] {
   return softmax(shares.map((share, index) => Math.log(share) + values[index] / eta));
+}
+
+/** A problem of off-policy evaluation, as dense tables. */
+export interface Evaluation {
+  readonly discount: number;
+  /** By state and action. */
+  readonly rewards: Table;
+  readonly transitions: readonly Table[];
+  /** π, which is evaluated, and μ, which made the data. */
+  readonly policy: Table;
+  readonly behaviour: Table;
+}
+
+export function randomEvaluation(seed: number, states: number = 10, actions: number = 3): Evaluation {
+  const random = Random.fromSeed(seed);
+  const laws = (count: number, size: number): number[][] =>
+    range(count).map(() => {
+      const weights = range(size).map(() => -Math.log1p(-random.uniform()));
+      return weights.map((weight) => weight / sum(weights));
+    });
+  return {
+    discount: 0.9,
+    rewards: range(states).map(() => range(actions).map(() => random.normal())),
+    transitions: range(states).map(() => laws(actions, states)),
+    ...{ policy: laws(states, actions), behaviour: laws(states, actions) },
+  };
 }
