@@ -95,3 +95,21 @@ test("a reward that never changes gives DHMBPO's critics no width, and nothing d
   assert.equal(status, "finished");
   assert.ok(Math.abs(fingerprint.actorLoss[0] + 200) < 1e-3 && fingerprint.criticLoss[0] < 1e-6);
 });
+
+test("the released code's extras change DHMBPO's rounds as the settings say", async () => {
+  const plain = { criticWarmUp: false, longFirstRound: false, resetOptimisers: false, rescaleCritics: false };
+  const run = async (changes) => {
+    const settings = { ...TINY, trainingSteps: 1, modelBatch: 1, ...plain, ...changes };
+    return (await train({ method: "dhmbpo", ...PLANE, settings })).result;
+  };
+  const usual = await run({});
+  // There are two rounds of 8 steps, each with a fit of 2 epochs of 6 batches.
+  assert.equal((await run({ criticWarmUp: true })).updates - usual.updates, 2 * (8 / 4));
+  assert.equal((await run({ longFirstRound: true })).updates - usual.updates, 4 * (8 + 2 * 6));
+  assert.notEqual((await run({ rescaleCritics: true })).weightsSha256, usual.weightsSha256);
+
+  // Adam has nothing to forget before the second round.
+  const resetting = async (steps) => [await run({ steps }), await run({ steps, resetOptimisers: true })];
+  assert.equal(...(await resetting(16)).map((result) => result.weightsSha256));
+  assert.notEqual(...(await resetting(24)).map((result) => result.weightsSha256));
+});
