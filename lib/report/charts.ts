@@ -235,5 +235,5 @@ export function histogram(samples: readonly Sample[], options: HistogramOptions)
       value: inBin / total,
     })),
   );
-  return groupedBars(bars, { ...options, yTitle: "Share of samples" });
+  return groupedBars(bars, { ...options, yTitle: "share of samples" });
 }

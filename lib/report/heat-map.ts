@@ -48,7 +48,7 @@ export function heatMap(cells: readonly GridCell[], options: HeatMapOptions): Fi
   const panel = {
     width: side * indices("column").length,
     height: options.height ?? side * indices("row").length,
-    encoding: { x: along("column", options.xTitle ?? "Column"), y: along("row", options.yTitle ?? "Row") },
+    encoding: { x: along("column", options.xTitle ?? "column"), y: along("row", options.yTitle ?? "row") },
     layer: [
       { transform: [{ filter: "!isValid(datum.value)" }], mark: { type: "rect", color: "#DDDDDD" } },
       {

@@ -53,7 +53,8 @@ export function inPanels(
 ): FigureSpec {
   const { title, subtitle, columns, independentScales } = options;
   if (rows.length === 0) throw new InputError(`The figure ${title ? `"${title}" ` : ""}has no rows to draw.`);
-  const heading = title || subtitle ? { title: { text: title ?? "", subtitle } } : {};
+  // Vega-Lite drops a heading whose text is empty, and its subtitle with it.
+  const heading = title || subtitle ? { title: { text: title || " ", subtitle } } : {};
   if (!hasFacets(rows)) return { ...heading, data: { values: rows }, ...panel };
 
   const facets = distinct(rows.map(({ facet }) => facet));

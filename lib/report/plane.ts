@@ -1,5 +1,5 @@
 // Square panels of a plane, each with any of: a field in bands of colour, walls, circles, lines and dots.
-import { clamp, range } from "../support/numbers";
+import { clamp, median, range } from "../support/numbers";
 import { outlines } from "./contours";
 import { type ChartOptions, inPanels } from "./layout";
 import type { FigureSpec } from "./svg";
@@ -47,10 +47,18 @@ export function asPoints(values: ArrayLike<number>, stride: number = 2): Point[]
 }
 
 const BANDS = 12;
+const [FEWEST_IN_A_PILE, PILE_RADIUS] = [10, 0.01];
+
+/** Where nearly all of many places on the unit square coincide, and so would pass for a single dot. */
+function pileOf(places: readonly Point[]): Point | undefined {
+  const [x, y] = [0, 1].map((axis) => median(places.map((place) => place[axis])));
+  const near = places.filter((place) => Math.hypot(place[0] - x, place[1] - y) <= PILE_RADIUS).length;
+  return near >= Math.max(FEWEST_IN_A_PILE, 0.9 * places.length) ? [x, y] : undefined;
+}
 
 /** One mark. All the dots of a series are one path, which keeps a figure of thousands of them small. */
 interface Drawing {
-  readonly kind: "band" | "wall" | "line" | "dots" | "valued";
+  readonly kind: "band" | "wall" | "line" | "dots" | "valued" | "pile";
   readonly path: string;
   readonly colour?: string;
   readonly value?: number;
@@ -69,6 +77,14 @@ function drawings(panel: PlanePanel, { xDomain, yDomain }: PlaneOptions, [least,
     finite(points)
       .map((point) => `M${at(point)}h0`)
       .join("");
+  const pile = (points: readonly Point[]): string => {
+    const shares = finite(points).map(([x, y]): Point => [
+      clamp(shareOf(x, xDomain), 0, 1),
+      clamp(shareOf(y, yDomain), 0, 1),
+    ]);
+    const centre = pileOf(shares);
+    return centre ? `M${place(...centre)}h0` : "";
+  };
   const around = ([x, y]: Point, radius: number, corners: number, turn: number = 0): Point[] =>
     range(corners + 1).map((corner) => {
       const angle = (2 * Math.PI * (corner + turn)) / corners;
@@ -102,6 +118,7 @@ function drawings(panel: PlanePanel, { xDomain, yDomain }: PlaneOptions, [least,
     { kind: "line", colour: INK, path: circles.map(({ centre, radius }) => line(around(centre, radius, 32))).join("") },
     ...lines.map(({ points, colour }): Drawing => ({ kind: "line", colour, path: line(points) })),
     ...(panel.dots ?? []).map(({ points, colour }): Drawing => ({ kind: "dots", colour, path: dots(points) })),
+    ...(panel.dots ?? []).map(({ points, colour }): Drawing => ({ kind: "pile", colour, path: pile(points) })),
   ];
   return all.filter(({ path }) => path !== "");
 }
@@ -160,9 +177,13 @@ export function planePanels(panels: readonly PlanePanel[], options: PlaneOptions
       ...layer("valued", { ...dot, strokeWidth: options.dotSize ?? 4 }, { color: byValue }),
       ...layer("line", { strokeWidth: 1.1, strokeJoin: "round" }, ownColour),
       ...layer("dots", { ...dot, strokeOpacity: 0.85 }, ownColour),
+      ...layer("pile", { ...dot, strokeWidth: 14, strokeOpacity: 0.6 }, ownColour),
     ],
   };
-  const figure = inPanels(rows, panel, options, []);
+  const subtitle = rows.some(({ kind }) => kind === "pile")
+    ? [options.subtitle ?? [], "A large disc is nearly all the dots, in one place"].flat()
+    : options.subtitle;
+  const figure = inPanels(rows, panel, { ...options, subtitle }, []);
   // A symbol's bounds are taken to be wider than its path, which would push the panels apart.
   return {
     ...figure,

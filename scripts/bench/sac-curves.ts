@@ -84,7 +84,7 @@ function figure(results: Results): FigureSpec {
     }),
   );
   const subtitle = `Mean and 95% interval over ${SEEDS.length} seeds; 10 episodes an evaluation`;
-  const axes = { xTitle: "Step", yTitle: "Evaluation return", independentScales: true, width: 300, height: 200 };
+  const axes = { xTitle: "step", yTitle: "evaluation return", independentScales: true, width: 300, height: 200 };
   return learningCurves(points, { title: "Our SAC beside Stable-Baselines3's", subtitle, ...axes });
 }
 

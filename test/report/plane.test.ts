@@ -34,3 +34,12 @@ test("a dot is drawn at its place, one outside on the edge, and a title stays te
   assert.match(svg, /transform="translate\(100,100\)" d="M-50,50L-50,50M100,100L100,100"/);
   assert.match(svg, /&lt;b&gt;/);
 });
+
+test("dots that have collapsed to one place, or all lie past one corner, are drawn as a large disc", async () => {
+  const options = { xTitle: "x", yTitle: "y", xDomain: [0, 4], yDomain: [0, 8], width: 200 };
+  const drawn = (pointAt) =>
+    renderSvg(planePanels([{ title: "", dots: [{ points: range(20).map(pointAt), colour: "#123456" }] }], options));
+  assert.match(await drawn((at) => [1 + at / 1e4, 2]), /d="M-50,50L-50,50"[^>]*stroke-width="14"/);
+  assert.match(await drawn((at) => [9 + at, -9]), /large disc/);
+  assert.doesNotMatch(await drawn((at) => [at / 5, 2]), /large disc|stroke-width="14"/);
+});

@@ -18,8 +18,8 @@ import { EIGHT_GAUSSIANS, JUDGED_SETS, keptLevels, TEMPERATURE } from "./experim
 import { dataPoints, modeShares, relativeDistance, targetModeShares, targetPoints } from "./targets";
 
 const PLANE_AXES: PlaneOptions = {
-  xTitle: "First action",
-  yTitle: "Second action",
+  xTitle: "first action",
+  yTitle: "second action",
   xDomain: [-5, 5],
   yDomain: [-5, 5],
   width: 150,
@@ -38,7 +38,7 @@ export function sets(): FigureSpec {
   return planePanels(panels, {
     ...PLANE_AXES,
     title: "Six sets of points, each with its reward",
-    valueTitle: "Reward",
+    valueTitle: "reward",
     valueDomain: [0, 1],
   });
 }
@@ -97,8 +97,8 @@ export function modes(results: Results): FigureSpec {
   return groupedBars(bars, {
     title: "Shares of the eight modes",
     subtitle,
-    xTitle: "Mode, with the reward mode / 7",
-    yTitle: "Share of actions",
+    xTitle: "mode, with the reward mode / 7",
+    yTitle: "share of actions",
   });
 }
 

@@ -66,7 +66,7 @@ export function pessimism(results: Results): FigureSpec {
   return pointEstimates(estimates, {
     title: `Pessimism on ${dataset}`,
     subtitle,
-    xTitle: "Value",
+    xTitle: "value",
     independentScales: true,
   });
 }

@@ -163,9 +163,15 @@ export function experiments(scale: Scale): Experiment[] {
   }
   const hopper = mixtureArm(scale, taskAt(scale, "Hopper-v5"), 30_000, 16);
   const [swimming, dqn] = [downstreamArms(scale, swimmer(16, 0.5)), downstreamArms(scale, hopper, "dqn")];
+  const hopping = downstreamArms(scale, hopper);
+  // Added once `hopper` had proved too short, so no claim reads it.
+  const longer = [TOKENS, UNIFORM, PPO].map((label) =>
+    varied(hopping[label], label, scale === "smoke" ? {} : { steps: 204_800 }, 4),
+  );
   return [
     ...first,
-    { id: "hopper", title: "Tables 2, 3 and 5, on Hopper", arms: Object.values(downstreamArms(scale, hopper)) },
+    { id: "hopper", title: "Tables 2, 3 and 5, on Hopper", arms: Object.values(hopping) },
+    { id: "longer-hopper", title: "Three of those, for four times as long", arms: longer },
     {
       id: "swimmer",
       title: "Tables 3 and 5, on Swimmer",

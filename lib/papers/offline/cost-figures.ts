@@ -16,6 +16,6 @@ export function actorCostFigure(results: Results, labels: Readonly<Record<string
   return learningCurves(points, {
     title: "The time of one step of the actor",
     subtitle: [`${describeSeeds(arms)}, each the median of its steps`, "Published network sizes, on one core of a CPU"],
-    ...{ xTitle: "Denoising steps", yTitle: "Milliseconds" },
+    ...{ xTitle: "denoising steps", yTitle: "milliseconds" },
   });
 }

@@ -81,7 +81,7 @@ export function scoreFigure(results: Results, experiments: readonly string[], ti
   const subtitle = [describeSeeds(arms), dataNote(results)];
   return pointEstimates(
     armEstimates(arms, (run) => scoreOf(run), String),
-    { title, subtitle, xTitle: "Normalised score" },
+    { title, subtitle, xTitle: "normalised score" },
   );
 }
 
@@ -105,7 +105,7 @@ export function tuningTable(results: Results): Table {
   return { caption: "Scores on the one tuning seed", columns: ["data", "method", "first", "second", "third"], rows };
 }
 
-export const MAZE_AXES: PlaneOptions = { xTitle: "Column", yTitle: "Row", xDomain: [-0.5, 7.5], yDomain: [7.5, -0.5] };
+export const MAZE_AXES: PlaneOptions = { xTitle: "column", yTitle: "row", xDomain: [-0.5, 7.5], yDomain: [7.5, -0.5] };
 
 /** The maze observes the row first, and a figure draws it upright. */
 export const onPlan = ([row, column]: Point): Point => [column, row];
@@ -156,15 +156,15 @@ export function runnerFigure(results: Results): FigureSpec {
     })),
   );
   return learningCurves(points, {
-    ...{ title: `Driving after ${problem.dataset}`, xTitle: "Step", yTitle: "Drive", yDomain: [0, 1] },
+    ...{ title: `Driving after ${problem.dataset}`, xTitle: "step", yTitle: "drive", yDomain: [0, 1] },
     subtitle: "One episode of seed 1. The data drives at about 0.35, and a line that stops early is a fall",
     reference: { y: GRIP, label: "Slips above this" },
   });
 }
 
 export const BANDIT_AXES: PlaneOptions = {
-  ...{ xTitle: "First action", yTitle: "Second action", xDomain: [-1, 1], yDomain: [-1, 1] },
-  ...{ valueTitle: "Critic", fieldOpacity: 0.45 },
+  ...{ xTitle: "first action", yTitle: "second action", xDomain: [-1, 1], yDomain: [-1, 1] },
+  ...{ valueTitle: "critic", fieldOpacity: 0.45 },
 };
 
 /** A run's actions over its critic, with the discs that hold 99% of each cluster of the data. */

@@ -49,7 +49,7 @@ export function hopperFigure(results: Results): FigureSpec {
   return pointEstimates([{ label: "The data", estimate: dataScore(results) }, ...estimates], {
     title: "On Gymnasium's Hopper",
     subtitle: [describeSeeds(results.arms("hopper")), REGENERATED],
-    xTitle: "Normalised score",
+    xTitle: "normalised score",
   });
 }
 

@@ -45,8 +45,8 @@ export function carActions(results: Results): FigureSpec {
       subtitle: "Seed 1. Episodes start at speed 0, between −1 and 1",
       columns: 4,
     },
-    ...{ xTitle: "Position", yTitle: "Speed", xDomain: [-10, 10], yDomain: [0, 3] },
-    ...{ valueTitle: "Action", valueDomain: [-1, 1], scheme: "blueorange" },
+    ...{ xTitle: "position", yTitle: "speed", xDomain: [-10, 10], yDomain: [0, 3] },
+    ...{ valueTitle: "action", valueDomain: [-1, 1], scheme: "blueorange" },
   });
 }
 
@@ -72,7 +72,7 @@ export function rounds(results: Results): FigureSpec {
   );
   return learningCurves(points, {
     ...{ title: "Success in the maze after each round", subtitle: describeSeeds(results.arms("planning")) },
-    ...{ xTitle: "K, the critics fitted so far", yTitle: "Success (%)", yDomain: [-2, 102] },
+    ...{ xTitle: "K, the critics fitted so far", yTitle: "success (%)", yDomain: [-2, 102] },
   });
 }
 
@@ -94,7 +94,7 @@ export function targets(results: Results): FigureSpec {
     ...MAZE_AXES,
     title: "The critic's targets",
     subtitle,
-    valueTitle: "Target",
+    valueTitle: "target",
     valueDomain: [0, 10],
   });
 }
@@ -111,7 +111,7 @@ export function behaviourModels(results: Results): FigureSpec {
   return pointEstimates(estimates, {
     title: "Three behaviour models under one critic",
     subtitle,
-    xTitle: "Normalised score",
+    xTitle: "normalised score",
   });
 }
 
@@ -126,5 +126,5 @@ export function solverCalls(results: Results): FigureSpec {
     ];
   });
   const subtitle = `On the right: ${describeSeeds(results.arms(problemsOf(results, "twoModes")[0].dataset)).toLowerCase()}`;
-  return groupedBars(bars, { title: "Calls of the solver", subtitle, xTitle: "D", yTitle: "Per cent, or score" });
+  return groupedBars(bars, { title: "Calls of the solver", subtitle, xTitle: "D", yTitle: "per cent, or score" });
 }

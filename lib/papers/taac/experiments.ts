@@ -160,10 +160,15 @@ export function experiments(scale: Scale): Experiment[] {
   const doubled = car.map((arm) =>
     !isSmoke && [SAC, TAAC].includes(arm.label) ? { ...arm, seeds: reportedSeeds(10) } : arm,
   );
+  // Added once `car` had proved too short, so no claim reads it.
+  const longer = doubled
+    .filter(({ label }) => [SAC, TAAC].includes(label))
+    .map((arm) => varied(arm, arm.label, isSmoke ? {} : { steps: 60_000 }, 5));
   const pendulum = small(PENDULUM, isSmoke ? "multi-goal" : PENDULUM);
   return [
     covering,
     { id: "car", title: "Table 2, on MountainCarContinuous", arms: withAblations(scale, doubled, false, 20_000) },
+    { id: "longer-car", title: "TAAC and SAC on the car, for three times as long", arms: longer },
     {
       id: "pendulum",
       title: "Tables 2 and 3, on InvertedDoublePendulum",

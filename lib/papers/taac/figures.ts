@@ -12,7 +12,11 @@ import { describeSeeds, metricOf, summarise, withInterval } from "../summaries";
 import { areaOn, cellsVisited, repeatShares, solved, TASKS } from "./claims";
 import { CAR, CAR_RANGES, PENDULUM, RANDOM, titleOf } from "./experiments";
 
-const TITLES: Readonly<Record<string, string>> = { car: titleOf(CAR), pendulum: titleOf(PENDULUM) };
+const TITLES: Readonly<Record<string, string>> = {
+  car: titleOf(CAR),
+  "longer-car": `${titleOf(CAR)}, for longer`,
+  pendulum: titleOf(PENDULUM),
+};
 const learners = (results: Results, task: string): ArmResults[] =>
   results.arms(task).filter(({ arm }) => arm.label !== RANDOM);
 
@@ -81,6 +85,12 @@ export const scoreTable = (results: Results, task: string): Table =>
     "final return": [metricOf("finalReturn"), 0],
     area: [areaOn(results, task), 2],
     ...(task === "car" && { "share of seeds that solve it": [solved, 1] as const }),
+  });
+
+export const longerTable = (results: Results): Table =>
+  armsTable(results.arms("longer-car"), {
+    "final return": [metricOf("finalReturn"), 0],
+    "share of seeds that solve it": [solved, 1],
   });
 
 export function repeatTable(results: Results): Table {

@@ -52,8 +52,8 @@ export function chainCurves(results: Results): FigureSpec {
     {
       title: "Learning to cross the chain",
       subtitle: describeSeeds(arms),
-      xTitle: "Episode",
-      yTitle: "Training return",
+      xTitle: "episode",
+      yTitle: "training return",
       yDomain: [0, 1.1 * BEST_CHAIN_RETURN],
       reference: { y: BEST_CHAIN_RETURN, label: "best possible" },
     },
@@ -103,8 +103,8 @@ export function chainVisits(results: Results): FigureSpec {
   return learningCurves(points, {
     title: `Where training's steps are spent, ${title(arms[0].arm.task)}`,
     subtitle: `Episodes start in state 1; the left end pays 0.001 and the right end 1. Mean over ${arms[0].runs.length} seeds`,
-    xTitle: "State",
-    yTitle: "Share of steps (%)",
+    xTitle: "state",
+    yTitle: "share of steps (%)",
     logY: true,
   });
 }
@@ -139,7 +139,7 @@ export function lavaTasks(): FigureSpec {
   return heatMap(cells, {
     title: "The lava grids",
     subtitle,
-    valueTitle: "Optimal value",
+    valueTitle: "optimal value",
     width: 220,
     domain: [0.8, 1],
   });
@@ -162,7 +162,7 @@ export function lavaScheduleTable(results: Results, schedule: "linear" | "fixed"
 
 export function lavaCurves(results: Results): FigureSpec {
   const arms = results.arms("lava").filter(({ arm }) => !arm.label.includes("μ"));
-  const options = { xTitle: "Episode", yTitle: "Training return", yDomain: [-1, 1], width: 300, height: 200 } as const;
+  const options = { xTitle: "episode", yTitle: "training return", yDomain: [-1, 1], width: 300, height: 200 } as const;
   const points = meanCurves(arms, "trainingReturn", ({ task }) => title(task));
   return learningCurves(points, { title: "Learning beside lava", subtitle: describeSeeds(arms), ...options });
 }
@@ -178,7 +178,7 @@ export function lavaHolds(results: Results): FigureSpec {
       return { label: arm.label, group: index + 1, value: estimate, low: Math.max(0, low), high };
     }),
   );
-  const axes = { xTitle: "Chosen length j", yTitle: "Share of decisions" };
+  const axes = { xTitle: "chosen length j", yTitle: "share of decisions" };
   return groupedBars(bars, { title: "How long actions are held on ZigZag", subtitle: describeSeeds(arms), ...axes });
 }
 
@@ -190,7 +190,7 @@ export function lavaCoverage(results: Results): FigureSpec {
   return heatMap(cells, {
     title: "Where training went on ZigZag",
     subtitle,
-    valueTitle: "Steps (%)",
+    valueTitle: "steps (%)",
     log: true,
     width: 220,
   });
@@ -221,8 +221,8 @@ function byMaxLength(results: Results): { facet: string; arms: ArmResults[] }[] 
 export function pendulumCurves(results: Results): FigureSpec {
   const points = byMaxLength(results).flatMap(({ facet, arms }) => meanCurves(arms, "evaluationReturn", () => facet));
   const options = {
-    xTitle: "Step",
-    yTitle: "Evaluation return",
+    xTitle: "step",
+    yTitle: "evaluation return",
     yDomain: [-1800, 0],
     width: 300,
     height: 200,
@@ -245,8 +245,8 @@ export function pendulumEpisode(results: Results): FigureSpec {
   return learningCurves(points, {
     title: "Swinging up",
     subtitle,
-    xTitle: "Step",
-    yTitle: "Value",
+    xTitle: "step",
+    yTitle: "value",
     width: 300,
     independentScales: true,
   });
