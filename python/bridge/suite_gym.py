@@ -56,6 +56,8 @@ def make_gymnasium(env_id: str, arguments: Options) -> Any:
     if arguments.get("max_episode_steps") not in (None, -1):
         whole_number("max_episode_steps", arguments["max_episode_steps"], 1)
     try:
+        if ".mujoco." in str(getattr(gymnasium.registry.get(env_id), "entry_point", "")):
+            importlib.import_module("mujoco").set_mju_user_warning(_report_mujoco)
         return gymnasium.make(env_id, **arguments)
     except gymnasium.error.DependencyNotInstalled as error:
         raise ImportError(str(error)) from error
@@ -67,6 +69,12 @@ def make_gymnasium(env_id: str, arguments: Options) -> Any:
         if "unexpected keyword argument" in str(error) or "required positional argument" in str(error):
             raise InputError(str(error).split(" was raised from")[0]) from error
         raise
+
+
+def _report_mujoco(message: str) -> None:
+    """MuJoCo's own handler leaves a log in the user's folder, and Gymnasium's cheetah always meets this deprecation."""
+    if "'settotalmass' is deprecated" not in message:
+        sys.stderr.write(f"MuJoCo: {message}\n")
 
 
 def parts_of(space: Any, path: tuple[Any, ...] = ()) -> list[Part]:

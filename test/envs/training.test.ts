@@ -50,3 +50,12 @@ test("when a user's simulator crashes, train says why, and resumes from its chec
   );
   assert.equal(resumed.json().weightsSha256, unbroken.json().weightsSha256);
 });
+
+test("MuJoCo's cheetah trains without a warning, and leaves no log in the user's folder", async (t) => {
+  const workspace = scratchFolder(t);
+  const args = "train sac --env gym:HalfCheetah-v5 --steps 2 --set evaluationEpisodes=1 --out run".split(" ");
+  const { code, stderr } = await runCommand(args, { workspace });
+  assert.equal(code, 0, stderr);
+  assert.doesNotMatch(stderr, /deprecated/);
+  assert.ok(!existsSync(join(workspace, "MUJOCO_LOG.TXT")));
+});
