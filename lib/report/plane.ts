@@ -83,7 +83,9 @@ function drawings(panel: PlanePanel, { xDomain, yDomain }: PlaneOptions, [least,
       clamp(shareOf(y, yDomain), 0, 1),
     ]);
     const centre = pileOf(shares);
-    return centre ? `M${place(...centre)}h0` : "";
+    // A disc that overhung the panel would push its title up.
+    const inset = (share: number): number => clamp(share, 0.04, 0.96);
+    return centre ? `M${place(inset(centre[0]), inset(centre[1]))}h0` : "";
   };
   const around = ([x, y]: Point, radius: number, corners: number, turn: number = 0): Point[] =>
     range(corners + 1).map((corner) => {
@@ -161,7 +163,7 @@ export function planePanels(panels: readonly PlanePanel[], options: PlaneOptions
           },
         ]
       : [];
-  const dot = { strokeCap: "round", strokeWidth: options.dotSize ?? 3 };
+  const dot = { strokeCap: "round", strokeJoin: "round", strokeWidth: options.dotSize ?? 3 };
   const panel = {
     width: side,
     height: side,
