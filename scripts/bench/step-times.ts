@@ -46,23 +46,18 @@ function shortened({ method: id, settings }: Run, updates: number): Settings {
   return { ...own, steps: Number(own.learningStarts ?? 0) + updates * cycle };
 }
 
-interface Timed {
-  readonly phases: Phases;
-  readonly ended: FinishedRun;
-}
-
-const recent = new Map<string, Timed>();
+const recent = new Map<string, FinishedRun>();
 
 /** Planners share their parents, and one update of a parent takes seconds. */
 async function briefly(parent: Run): Promise<FinishedRun> {
   const key = canonicalJson(parent);
-  const timed = recent.get(key) ?? (await timeUpdates(parent, 1));
-  recent.set(key, timed);
+  const ended = recent.get(key) ?? (await timeUpdates(parent, 1)).ended;
+  recent.set(key, ended);
   if (recent.size > KEPT_PARENTS) recent.delete([...recent.keys()][0]);
-  return timed.ended;
+  return ended;
 }
 
-async function timeUpdates(run: Run, updates: number): Promise<Timed> {
+async function timeUpdates(run: Run, updates: number): Promise<{ phases: Phases; ended: FinishedRun }> {
   const [method, settings] = [methodNamed(run.method), shortened(run, updates)];
   const parents: Record<string, FinishedRun> = {};
   for (const [name, parent] of Object.entries(run.parents)) parents[name] = await briefly(parent);

@@ -148,6 +148,7 @@ export function experiments(scale: Scale): Experiment[] {
       ...{ id: "cartpole", title: "Figures 3, 4 and 5b, on cartpole-swingup" },
       arms: [cartpole, ...compared(cartpole), varied(cartpole, ONE_STEP, { trainingSteps: 1 })],
     },
-    ...{ smoke: [], laptop: [fullSize()], paper: publishedExperiments() }[scale],
+    ...(scale === "laptop" ? [fullSize()] : []),
+    ...(scale === "paper" ? publishedExperiments() : []),
   ];
 }
